@@ -18,10 +18,10 @@ import distributed
 from _common import INSTANCES, header, row, timed
 
 import worstcase as wc
-from worstcase.solver.clock import Clock
 from worstcase.solver.reductions.planner import Planner
 from worstcase.solver.runs import cluster, coordinator
 from worstcase.solver.runs.pools import run_slice
+from worstcase.support.clock import Clock
 
 
 class SimulatedPool:

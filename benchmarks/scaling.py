@@ -7,7 +7,7 @@ from functools import partial
 from _common import INSTANCES, command, header, row, timed
 
 import worstcase as wc
-from worstcase.solver.result import decimal_text
+from worstcase.solver.results.result import decimal_text
 
 SOFT_75 = INSTANCES / "soft_75.txt"
 RECOVERING = [("soft(48,16,6,9/4)", 12), ("soft(60,40,6,1)", 4), ("graph_code(random_regular(24,8))", 7)]

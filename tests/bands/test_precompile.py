@@ -1,12 +1,12 @@
 import pytest
 
-from worstcase import _jit
 from worstcase.solver.bands import precompile
+from worstcase.support import jit
 
 
 @pytest.fixture
 def cold(monkeypatch):
-    monkeypatch.setattr(_jit, "awaits_caching", lambda _: True)
+    monkeypatch.setattr(jit, "awaits_caching", lambda _: True)
     monkeypatch.setattr(precompile, "available_cores", lambda: 2)
 
 
@@ -14,8 +14,8 @@ def test_a_kernel_awaits_caching_until_it_has_run(tmp_path, monkeypatch):
     (tmp_path / "fresh_kernel.py").write_text("def double(x):\n    return 2 * x\n")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    double = _jit.kernel(__import__("fresh_kernel").double)
-    assert (_jit.awaits_caching(double), double(2), _jit.awaits_caching(double)) == (True, 4, False)
+    double = jit.kernel(__import__("fresh_kernel").double)
+    assert (jit.awaits_caching(double), double(2), jit.awaits_caching(double)) == (True, 4, False)
 
 
 def test_the_other_process_is_awaited(cold, monkeypatch, tmp_path):

@@ -6,8 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from worstcase.solver.bands import from_factors
 from worstcase.solver.bands.estimates import uniform_floors, worst_block

@@ -4,17 +4,15 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from oracle import INSTANCES, reference
 
 from worstcase.codes import code
 from worstcase.solver import curve, solve
-from worstcase.solver.bands import BandEngine, from_factors, recognise
-from worstcase.solver.bands import engine as engine_module
+from worstcase.solver.bands import BandEngine, engine as engine_module, from_factors, recognise
 from worstcase.solver.bands.kernels.space import new_space
 from worstcase.solver.engine import Subproblem
-from worstcase.solver.exact import straggler_error
+from worstcase.solver.exact.values import straggler_error
 
 FANO, PG3 = (7, 7, 3, 1), (13, 13, 4, 1)
 PRODUCTS = sorted(path.stem for path in (INSTANCES / "reference").glob("product_*.json"))

@@ -14,11 +14,10 @@ import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from worstcase.codes import code
-from worstcase.codes.readers import _bytes
+from worstcase.codes.readers import raw
 from worstcase.errors import InputError
 
 G = np.array([[1, 0, 0.1], [0, -1, 1], [1, 1, 0], [0, 0, 2]])
@@ -179,7 +178,7 @@ def test_bad_files_are_refused_with_their_cause(read, name):
 
 
 def test_the_limit_on_bytes_holds_for_files_and_archives(read, monkeypatch):
-    monkeypatch.setattr(_bytes, "MAX_BYTES", 1000)
+    monkeypatch.setattr(raw, "MAX_BYTES", 1000)
     for data in (b"0 " * 1000, gzip.compress(b"0 " * 1000), saved(np.savez_compressed, np.zeros((50, 50)))):
         with pytest.raises(InputError, match="past the limit of 1,000 bytes"):
             read("a", data)

@@ -7,12 +7,11 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 import scipy.sparse
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from oracle import INSTANCES
 
-from worstcase.codes import Code, _gram, code, fano, frc, kron
-from worstcase.codes._decimals import plain_decimals
+from worstcase.codes import Code, code, fano, frc, gram, kron
+from worstcase.codes.decimals import plain_decimals
 from worstcase.errors import InputError
 
 ENTRIES = st.one_of(
@@ -55,9 +54,9 @@ def test_entries_and_gram_are_exact(rows):
 @given(matrices(side=6))
 def test_gram_by_sparse_products_and_in_bands(rows):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_gram, "_SPARSE_STEP_COST", 0)
-        patch.setattr(_gram, "_SPARSE_START_COST", 0)
-        patch.setattr(_gram, "_BAND_CELLS", 8)
+        patch.setattr(gram, "_SPARSE_STEP_COST", 0)
+        patch.setattr(gram, "_SPARSE_START_COST", 0)
+        patch.setattr(gram, "_BAND_CELLS", 8)
         small = [[value if abs(value) > 1e-9 else 0 for value in row] for row in rows]
         assert_gram(code(small).gram, exact(small))
 

@@ -5,14 +5,13 @@ from math import isqrt
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from oracle import INSTANCES, worst_error
 
 from worstcase import codes
 from worstcase.codes import ImpossibleDesignError, UnknownDesignError, bibd, can_build_bibd, code
-from worstcase.codes.designs._catalogue import _recipes
-from worstcase.codes.designs._obstructions import _bruck_ryser_chowla, obstruction
+from worstcase.codes.bibds.catalogue import _recipes
+from worstcase.codes.bibds.obstructions import _bruck_ryser_chowla, obstruction
 from worstcase.errors import InputError
 
 

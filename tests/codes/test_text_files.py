@@ -5,8 +5,7 @@ from fractions import Fraction as F
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from worstcase.codes import code, expander, graph_code
 from worstcase.errors import InputError

@@ -10,8 +10,7 @@ from math import comb
 from pathlib import Path
 
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from worstcase.design import in_exact_region, soft_design
 from worstcase.errors import InputError

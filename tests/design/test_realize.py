@@ -7,16 +7,15 @@ from itertools import combinations, combinations_with_replacement, product
 import numpy as np
 import pulp
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from worstcase.design import realize
 from worstcase.design.deadline import Deadline
-from worstcase.design.deviation import least_deviation
-from worstcase.design.kernels.annealing import anneal
 from worstcase.design.milp import Milp, whole_value
 from worstcase.design.problem import design_problem
-from worstcase.design.row_milp import choose_rows
+from worstcase.design.realizing.deviation import least_deviation
+from worstcase.design.realizing.kernels.annealing import anneal
+from worstcase.design.realizing.row_milp import choose_rows
 from worstcase.errors import InputError
 
 

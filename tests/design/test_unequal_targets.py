@@ -7,16 +7,16 @@ from math import log
 import cvxpy as cp
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.optimize import linprog
 from scipy.special import entr
 
-from worstcase.design import patterns, pricing, reed_muller_matrix, soft_design
+from worstcase.design import patterns, reed_muller_matrix, soft_design
 from worstcase.design.deadline import Deadline
-from worstcase.design.full import PatternPool
+from worstcase.design.existence import pricing
+from worstcase.design.existence.full_system import PatternPool
+from worstcase.design.existence.simplex import ExactSimplex
 from worstcase.design.problem import design_problem
-from worstcase.design.simplex import ExactSimplex
 
 HAIR = Fraction(1, 10**15)
 

@@ -7,11 +7,10 @@ from math import comb, log
 import cvxpy as cp
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from worstcase.design import in_exact_region, in_paper_region, paper_solution, reed_muller_matrix, soft_design
-from worstcase.design.region import paper_overlap_ratios
+from worstcase.design.existence.closed_forms import paper_overlap_ratios
 from worstcase.errors import InputError
 
 GRID = [

@@ -9,7 +9,7 @@ from oracle import INSTANCES, reference, set_error, worst_error
 
 import worstcase as wc
 from worstcase.errors import FragileAnswerWarning
-from worstcase.solver import exact
+from worstcase.solver.exact import values
 
 pytestmark = pytest.mark.filterwarnings("ignore::worstcase.errors.FragileAnswerWarning")
 NO_REDUCTIONS = ("closed_form", "components", "parallel", "bands")
@@ -78,9 +78,9 @@ def test_errors_that_differ_by_1e_20_are_told_apart(worker):
 
 
 def test_a_rank_that_the_prime_hides_is_settled_exactly(monkeypatch):
-    monkeypatch.setattr(exact, "_PRIME", 3)
+    monkeypatch.setattr(values, "_PRIME", 3)
     rows = [[1, 0, 1], [1, 0, 1], [1, 0, 1], [0, 3, 3], [0, 0, 0]]
-    assert exact.straggler_error(wc.code(rows).gram, ()) == set_error(rows, ()) == Fraction(1, 5)
+    assert values.straggler_error(wc.code(rows).gram, ()) == set_error(rows, ()) == Fraction(1, 5)
 
 
 def test_a_singular_matrix_with_rounded_decimals_draws_a_warning():

@@ -6,17 +6,16 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from matrices import matrices
 from oracle import orthogonal_basis, set_error
 
 import worstcase as wc
-from worstcase.solver.clock import Clock
 from worstcase.solver.engine import Incumbent
-from worstcase.solver.exact import closure, straggler_error
+from worstcase.solver.exact.values import closure, straggler_error
 from worstcase.solver.search import engine, flats
 from worstcase.solver.search.incumbents import Appraiser
+from worstcase.support.clock import Clock
 
 
 @st.composite

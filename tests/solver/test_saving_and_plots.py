@@ -4,13 +4,12 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from oracle import INSTANCES
 
 import worstcase as wc
-from worstcase._numbers import fraction_from_text, fraction_text
-from worstcase._plotting import offscreen_axes
+from worstcase.support.numbers import fraction_from_text, fraction_text
+from worstcase.support.plotting import offscreen_axes
 
 HOSTILE_NAME = r"=_a$\oops{$ <b>&%"
 

@@ -11,23 +11,21 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from matrices import matrices
 from oracle import INSTANCES, reference, set_error, worst_error
 
 import worstcase as wc
 from worstcase.codes import graph_code
-from worstcase.solver import valuation
-from worstcase.solver.clock import Clock, OutOfTime
 from worstcase.solver.engine import Incumbent
-from worstcase.solver.exact import straggler_error, survivor_error
-from worstcase.solver.search import engine as search_engine
-from worstcase.solver.search import incumbents, symmetry, workspace
+from worstcase.solver.exact import valuation
+from worstcase.solver.exact.values import straggler_error, survivor_error
+from worstcase.solver.search import engine as search_engine, incumbents, symmetry, workspace
 from worstcase.solver.search.ceiling import Ceiling
 from worstcase.solver.search.engine import SearchEngine
 from worstcase.solver.search.incumbents import Appraiser
 from worstcase.solver.search.scaled import scale
+from worstcase.support.clock import Clock, OutOfTime
 
 METHODS = ["search", "survivor", "straggler"]
 

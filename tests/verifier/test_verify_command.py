@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import worstcase as wc
-from worstcase import _plotting
 from worstcase.cli.verify import command
 from worstcase.solver.runs.coordinator import Coordinator
+from worstcase.support import plotting
 from worstcase.verifier import statistical, verify
 
 
@@ -79,7 +79,7 @@ def test_files(cli, tmp_path):
 
 
 def test_the_plot_has_the_curve_between_the_bounds():
-    ax = verify("fano", "fano").plot(_plotting.offscreen_axes())
+    ax = verify("fano", "fano").plot(plotting.offscreen_axes())
     heights = {line.get_label(): line.get_ydata() for line in ax.lines}
     curves = (heights[label] for label in ("Theorem 6 extended", "worst case", "Theorem 5"))
     assert all(low <= error <= high for low, error, high in zip(*curves, strict=True))
@@ -87,7 +87,7 @@ def test_the_plot_has_the_curve_between_the_bounds():
 
 
 def test_the_plot_shows_unproved_ranges_as_a_band():
-    ax = verify("pg(7)", s="20..24", time_limit=0).plot(_plotting.offscreen_axes(), fraction=True)
+    ax = verify("pg(7)", s="20..24", time_limit=0).plot(plotting.offscreen_axes(), fraction=True)
     assert [band.get_label() for band in ax.collections] == ["worst case: not proved"]
 
 
@@ -101,7 +101,7 @@ def test_a_name_stays_text():
     report = verify(wc.Code(wc.code("fano"), name="<b>$\\x$\x1b"))
     assert "<b>" not in report._repr_html_()
     assert "\x1b" not in repr(report)
-    report.plot(_plotting.offscreen_axes()).figure.draw_without_rendering()
+    report.plot(plotting.offscreen_axes()).figure.draw_without_rendering()
 
 
 def test_ctrl_c_in_the_search(cli, monkeypatch):

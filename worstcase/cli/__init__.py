@@ -1,5 +1,5 @@
 """The ``worstcase`` command. Each module here holds one subcommand, a function named ``command``."""
 
-from worstcase.cli._app import main
+from worstcase.cli.app import main
 
 __all__ = ["main"]

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from worstcase.cli._options import Json
-from worstcase.cli._output import CHECK_FAILED, note, show, show_json
-from worstcase.cli._source import Reading, load, with_reading
+from worstcase.cli.options import Json
+from worstcase.cli.output import CHECK_FAILED, note, show, show_json
+from worstcase.cli.source import Reading, load, with_reading
 from worstcase.errors import InputError
 
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from worstcase.cli._options import STRAGGLERS_HELP, Json, Plot, Quiet, Threads, TimeLimit, time_left
-from worstcase.cli._output import INTERRUPTED, show, show_json
-from worstcase.cli._source import CodeArguments, Reading, load, with_reading
+from worstcase.cli.options import STRAGGLERS_HELP, Json, Plot, Quiet, Threads, TimeLimit, time_left
+from worstcase.cli.output import INTERRUPTED, show, show_json
+from worstcase.cli.source import CodeArguments, Reading, load, with_reading
 
 
 @with_reading
@@ -23,11 +23,11 @@ def command(
 ) -> None:
     """Compare codes against the fraction of stragglers."""
     began = time.monotonic()
-    from worstcase import _plotting
     from worstcase.solver import compare
+    from worstcase.support import plotting
 
     if plot is not None:
-        _plotting.require_picture_path(plot)
+        plotting.require_picture_path(plot)
     codes = [load(source, reading, quiet=quiet) for source in sources]
     comparison = compare(
         codes, s, time_limit=time_left(time_limit, began), threads=threads, progress=not quiet
@@ -37,6 +37,6 @@ def command(
     else:
         show(comparison.table().text())
     if plot is not None:
-        _plotting.save_picture(comparison.plot(_plotting.offscreen_axes()), plot)
+        plotting.save_picture(comparison.plot(plotting.offscreen_axes()), plot)
     if comparison.interrupted:
         raise typer.Exit(INTERRUPTED)

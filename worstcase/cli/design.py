@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from worstcase.cli import _targets as targets
-from worstcase.cli._options import Json, TimeLimit, time_left
-from worstcase.cli._output import note, show, show_json
+from worstcase.cli import targets
+from worstcase.cli.options import Json, TimeLimit, time_left
+from worstcase.cli.output import note, show, show_json
 from worstcase.errors import InputError
 
 
@@ -28,8 +28,8 @@ def command(
 ) -> None:
     """Find a Soft BIBD's row distribution, or prove there is none."""
     began = time.monotonic()
-    from worstcase._files import require_writable
     from worstcase.design import soft_design
+    from worstcase.support.files import require_writable
 
     if lift and proof is None:
         raise InputError("--lift changes the certificate, so it needs --proof FILE")

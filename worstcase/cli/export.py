@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from worstcase.cli._options import Json
-from worstcase.cli._output import note, show_json
-from worstcase.cli._source import CodeArgument, Reading, load, with_reading
+from worstcase.cli.options import Json
+from worstcase.cli.output import note, show_json
+from worstcase.cli.source import CodeArgument, Reading, load, with_reading
 
 Out = Annotated[
     str,
@@ -22,7 +22,7 @@ def command(
     source: CodeArgument, out: Out, reading: Reading, rounded: Rounded = False, as_json: Json = False
 ) -> None:
     """Write a code's matrix to a file, with rows as pieces and columns as workers."""
-    from worstcase.codes._writers import writer_for
+    from worstcase.codes.writers import writer_for
 
     writer_for(out)
     code = load(source, reading)

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from worstcase.cli._options import Json
-from worstcase.cli._output import show, show_json
-from worstcase.cli._source import CodeArgument, Reading, load, with_reading
+from worstcase.cli.options import Json
+from worstcase.cli.output import show, show_json
+from worstcase.cli.source import CodeArgument, Reading, load, with_reading
 
 if TYPE_CHECKING:
     from worstcase.codes import Code

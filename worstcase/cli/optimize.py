@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from worstcase.cli._options import Json, Quiet, Seed, Threads, TimeLimit, time_left
-from worstcase.cli._output import INTERRUPTED, note
-from worstcase.cli._targets import MatrixFile, Pieces, Workers, deliver_matrix
+from worstcase.cli.options import Json, Quiet, Seed, Threads, TimeLimit, time_left
+from worstcase.cli.output import INTERRUPTED, note
+from worstcase.cli.targets import MatrixFile, Pieces, Workers, deliver_matrix
 
 # Kept back from the limit, so that it holds for the whole process, also on a busy machine.
 _START_AND_EXIT_SECONDS = 2.0
@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Search for the code with the lowest proved worst-case error."""
     began = time.monotonic()
-    from worstcase.codes._writers import writer_for
+    from worstcase.codes.writers import writer_for
     from worstcase.optimizer import BestCode, optimize
 
     def report(best: BestCode) -> None:

@@ -4,9 +4,9 @@ import time
 
 import typer
 
-from worstcase.cli import _targets as targets
-from worstcase.cli._options import Json, Seed, TimeLimit, time_left
-from worstcase.cli._output import INTERRUPTED
+from worstcase.cli import targets
+from worstcase.cli.options import Json, Seed, TimeLimit, time_left
+from worstcase.cli.output import INTERRUPTED
 
 
 def command(
@@ -22,7 +22,7 @@ def command(
 ) -> None:
     """Find a 0/1 matrix with loads and overlaps near the targets."""
     began = time.monotonic()
-    from worstcase.codes._writers import writer_for
+    from worstcase.codes.writers import writer_for
     from worstcase.design import realize
 
     if out is not None:

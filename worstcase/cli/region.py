@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from worstcase.cli._options import Json, Plot
-from worstcase.cli._output import show, show_json
-from worstcase.cli._targets import Workers
+from worstcase.cli.options import Json, Plot
+from worstcase.cli.output import show, show_json
+from worstcase.cli.targets import Workers
 
 TOLERANCE_HELP = "Show BIBDs whose n and density are within this share of those given."
 
@@ -20,15 +20,15 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show where Soft BIBDs exist for a given n and density."""
-    from worstcase import _plotting
-    from worstcase.design.plane import FIGURE_SIZE, soft_region
+    from worstcase.design.existence.region import FIGURE_SIZE, soft_region
+    from worstcase.support import plotting
 
     if plot is not None:
-        _plotting.require_picture_path(plot)
+        plotting.require_picture_path(plot)
     region = soft_region(n, density, max_k=max_k, tolerance=tolerance)
     if as_json:
         show_json(region.to_json())
     else:
         show(region.table().text())
     if plot is not None:
-        _plotting.save_picture(region.plot(_plotting.offscreen_axes(FIGURE_SIZE)), plot)
+        plotting.save_picture(region.plot(plotting.offscreen_axes(FIGURE_SIZE)), plot)

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from worstcase.cli import _targets as targets
-from worstcase.cli._options import Json, Seed, TimeLimit, time_left
-from worstcase.cli._output import show, show_json
+from worstcase.cli import targets
+from worstcase.cli.options import Json, Seed, TimeLimit, time_left
+from worstcase.cli.output import show, show_json
 from worstcase.errors import InputError
 
 Size = Annotated[
@@ -40,7 +40,7 @@ def command(
 ) -> None:
     """Draw a Soft BIBD matrix, or estimate its expected error."""
     began = time.monotonic()
-    from worstcase.codes._writers import writer_for
+    from worstcase.codes.writers import writer_for
     from worstcase.design import expected_error, soft_design
 
     estimating = s is not None or lost is not None

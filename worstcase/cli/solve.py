@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from worstcase.cli._options import STRAGGLERS_HELP, Json, Plot, Quiet, Seed, Threads, TimeLimit, time_left
-from worstcase.cli._output import INTERRUPTED, note, require_distinct, show, show_json
-from worstcase.cli._source import CodeArgument, Reading, load, with_reading
+from worstcase.cli.options import STRAGGLERS_HELP, Json, Plot, Quiet, Seed, Threads, TimeLimit, time_left
+from worstcase.cli.output import INTERRUPTED, note, require_distinct, show, show_json
+from worstcase.cli.source import CodeArgument, Reading, load, with_reading
 
 METHOD_HELP = "auto, survivor, straggler, brute, greedy or random."
 WITHOUT_HELP = (
@@ -42,16 +42,16 @@ def command(
 ) -> None:
     """Find the exact worst-case error of a code."""
     began = time.monotonic()
-    from worstcase import _plotting
-    from worstcase._numbers import fraction_text
     from worstcase.solver import curve
-    from worstcase.solver.saving import require_result_path
+    from worstcase.solver.results.saving import require_result_path
+    from worstcase.support import plotting
+    from worstcase.support.numbers import fraction_text
 
     require_distinct(source, out, plot, proof, checkpoint)
     if out is not None:
         require_result_path(out)
     if plot is not None:
-        _plotting.require_picture_path(plot)
+        plotting.require_picture_path(plot)
     results = curve(
         load(source, reading, quiet=quiet),
         s,
@@ -79,7 +79,7 @@ def command(
     if out is not None:
         results.save(out)
     if plot is not None:
-        _plotting.save_picture(results.plot(_plotting.offscreen_axes()), plot)
+        plotting.save_picture(results.plot(plotting.offscreen_axes()), plot)
     if results.interrupted:
         note("interrupted: what was not proved is given as an interval")
         raise typer.Exit(INTERRUPTED)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
-from worstcase.cli._options import STRAGGLERS_HELP, Json, Plot, Quiet, Seed, Threads, time_left
-from worstcase.cli._output import CHECK_FAILED, INTERRUPTED, note, require_distinct, show, show_json
-from worstcase.cli._source import CODE_HELP, Reading, load, with_reading
+from worstcase.cli.options import STRAGGLERS_HELP, Json, Plot, Quiet, Seed, Threads, time_left
+from worstcase.cli.output import CHECK_FAILED, INTERRUPTED, note, require_distinct, show, show_json
+from worstcase.cli.source import CODE_HELP, Reading, load, with_reading
 from worstcase.errors import InputError
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def command(
         raise InputError("--suite has its own codes: it takes no CODE, -s, --claim or --plot")
     if not suite and len(sources) not in (1, 2):
         raise InputError("give one code, the two factors of a product, or --suite")
-    from worstcase import _plotting
+    from worstcase.support import plotting
     from worstcase.verifier import verify, verify_suite
 
     _check_outputs(sources, out, plot)
@@ -55,13 +55,13 @@ def command(
     report = verify(*(codes[source] for source in sources), s=s, claims=claim or None, **options)
     _answer(report, long or None, as_json, out)
     if plot is not None:
-        _plotting.save_picture(report.plot(_plotting.offscreen_axes((7.5, 5.0))), plot)
+        plotting.save_picture(report.plot(plotting.offscreen_axes((7.5, 5.0))), plot)
     _exit(report)
 
 
 def _check_outputs(sources: list[str], out: Path | None, plot: Path | None) -> None:
-    from worstcase._plotting import require_picture_path
-    from worstcase.solver.saving import require_result_path
+    from worstcase.solver.results.saving import require_result_path
+    from worstcase.support.plotting import require_picture_path
 
     for source in sources:
         require_distinct(source, out, plot)

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from worstcase.codes._code import Code
-from worstcase.codes._entries import Entries
-from worstcase.codes._numbers import Number, ratio_of, whole, whole_list
-from worstcase.codes.designs import _blocks
+from worstcase.codes.bibds import incidence
+from worstcase.codes.entries import Entries
+from worstcase.codes.gradient_code import Code
 from worstcase.codes.limits import require_size
+from worstcase.codes.numbers import Number, ratio_of, whole, whole_list
 from worstcase.errors import InputError
 
 
@@ -77,7 +77,7 @@ def complement(code: Code) -> Code:
         raise InputError("only a code with entries 0 and 1 has a complement")
     name = f"complement({code.name})"
     require_size(code.n, code.k, code.n * code.k - code.nonzeros, name)
-    return Code(_blocks.complement(code._entries), name=name)
+    return Code(incidence.complement(code._entries), name=name)
 
 
 def transpose(code: Code) -> Code:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from worstcase.codes._code import Code
-from worstcase.codes._entries import Entries
-from worstcase.codes._numbers import over_common_denominator, ratio_of, whole
-from worstcase.codes.designs._fields import field
-from worstcase.codes.designs.named import field_order
+from worstcase.codes.bibds.fields import field
+from worstcase.codes.bibds.named import field_order
+from worstcase.codes.entries import Entries
+from worstcase.codes.gradient_code import Code
 from worstcase.codes.limits import MAX_WORKERS, require_size
+from worstcase.codes.numbers import over_common_denominator, ratio_of, whole
 from worstcase.errors import InputError
 
 

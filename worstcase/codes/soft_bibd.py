@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from worstcase.codes._code import Code, SoftDraw
-from worstcase.codes._numbers import Number, ratio_of
+from worstcase.codes.gradient_code import Code, SoftDraw
 from worstcase.codes.limits import require_size
+from worstcase.codes.numbers import Number, ratio_of
 from worstcase.errors import InputError
 
 MAX_PARAMETER_DIGITS = 100

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from worstcase._numbers import fraction_text
-from worstcase._tables import Table, short_fraction
 from worstcase.codes import Code
 from worstcase.solver import Result
+from worstcase.support.numbers import fraction_text
+from worstcase.support.tables import Table, short_fraction
 
 
 @dataclass(frozen=True, repr=False)

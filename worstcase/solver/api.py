@@ -7,22 +7,21 @@ import time
 from collections.abc import Iterable
 from typing import Any, TypedDict, Unpack
 
-from worstcase._files import require_writable
-from worstcase.codes import Code, CodeLike, Gram
-from worstcase.codes import code as as_code
+from worstcase.codes import Code, CodeLike, Gram, code as as_code
 from worstcase.errors import InputError
-from worstcase.solver import sampling
-from worstcase.solver.blas import one_blas_thread
-from worstcase.solver.clock import Clock
-from worstcase.solver.digest import gram_digest
-from worstcase.solver.fragility import warn_if_fragile
+from worstcase.solver.baselines import sampling
+from worstcase.solver.exact.digest import gram_digest
+from worstcase.solver.exact.fragility import warn_if_fragile
 from worstcase.solver.reductions.planner import SHORTCUTS, Planner
-from worstcase.solver.result import Curve, Result
+from worstcase.solver.results.result import Curve, Result
 from worstcase.solver.runs.checkpoint import Checkpoint
 from worstcase.solver.runs.coordinator import Coordinator
 from worstcase.solver.runs.pools import open_pool
 from worstcase.solver.runs.progress import show_compiling, show_progress
 from worstcase.solver.sizes import Sizes, one_size, parse_sizes
+from worstcase.support.blas import one_blas_thread
+from worstcase.support.clock import Clock
+from worstcase.support.files import require_writable
 
 METHODS = ("auto", "survivor", "straggler", "brute", *sampling.METHODS)
 MOST_THREADS = 1024

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from worstcase._tables import Table
-from worstcase.codes import CodeLike
-from worstcase.codes import code as as_code
+from worstcase.codes import CodeLike, code as as_code
 from worstcase.errors import InputError
 from worstcase.solver import api
-from worstcase.solver.clock import Clock
-from worstcase.solver.result import Curve, Result, decimal_text
+from worstcase.solver.results.result import Curve, Result, decimal_text
 from worstcase.solver.sizes import Sizes, parse_sizes
+from worstcase.support.clock import Clock
+from worstcase.support.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

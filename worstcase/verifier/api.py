@@ -5,12 +5,11 @@ import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from worstcase.codes import CodeLike
-from worstcase.codes import code as as_code
+from worstcase.codes import CodeLike, code as as_code
 from worstcase.errors import InputError
 from worstcase.solver.bands import find_product
-from worstcase.solver.clock import Clock
 from worstcase.solver.sizes import Sizes, parse_sizes
+from worstcase.support.clock import Clock
 from worstcase.verifier.checks import Check
 from worstcase.verifier.evidence import DEFAULT_TIME_LIMIT, Evidence, Searcher
 from worstcase.verifier.report import Report, assemble

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from worstcase._numbers import fraction_text
+from worstcase.support.numbers import fraction_text
 
 if TYPE_CHECKING:
     from worstcase.design import ErrorEstimate

@@ -13,15 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from worstcase._tables import printable
-from worstcase.codes import Code, CodeLike
-from worstcase.codes import code as as_code
+from worstcase.codes import Code, CodeLike, code as as_code
 from worstcase.codes.limits import MAX_WORKERS
 from worstcase.errors import InputError
 from worstcase.solver import Result
 from worstcase.solver.bands import find_product
-from worstcase.solver.clock import Clock
 from worstcase.solver.sizes import Sizes, parse_sizes
+from worstcase.support.clock import Clock
+from worstcase.support.tables import printable
 from worstcase.verifier import tables
 from worstcase.verifier.checks import Check, Claim, Interval, Relation, Verdict, compare, point
 from worstcase.verifier.evidence import DEFAULT_TIME_LIMIT, UNDER_TEST, Searcher, error_of

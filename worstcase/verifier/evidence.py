@@ -10,8 +10,8 @@ import numpy as np
 from worstcase.codes import Code
 from worstcase.solver import Curve, Result, curve
 from worstcase.solver.bands.precompile import bands_compiled_meanwhile
-from worstcase.solver.clock import Clock
 from worstcase.solver.runs.progress import show_compiling
+from worstcase.support.clock import Clock
 from worstcase.verifier.checks import Check, Interval, Relation, compare, point
 
 DEFAULT_TIME_LIMIT = 60.0

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from worstcase._plotting import axes_or_new, line_style, plain
 from worstcase.solver import curve
+from worstcase.support.plotting import axes_or_new, line_style, plain
 from worstcase.verifier.checks import Claim
 from worstcase.verifier.structure import Structure
 from worstcase.verifier.tables import is_featured

@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from worstcase._numbers import fraction_text
-from worstcase._tables import Table
 from worstcase.codes import Code
 from worstcase.solver import Curve
+from worstcase.support.numbers import fraction_text
+from worstcase.support.tables import Table
 from worstcase.verifier import tables
 from worstcase.verifier.checks import Check, Claim
 from worstcase.verifier.saving import VERSION, save

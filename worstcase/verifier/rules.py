@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from worstcase.verifier import comparisons as test
-from worstcase.verifier import statistical
+from worstcase.verifier import comparisons as test, statistical
 from worstcase.verifier.checks import Check, Claim
 from worstcase.verifier.evidence import Evidence
 from worstcase.verifier.formulas import Bibd

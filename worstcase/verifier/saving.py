@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from worstcase._files import write_text
-from worstcase._tables import Table
-from worstcase.solver.saving import require_result_path
+from worstcase.solver.results.saving import require_result_path
+from worstcase.support.files import write_text
+from worstcase.support.tables import Table
 
 if TYPE_CHECKING:
     from worstcase.verifier.report import Report

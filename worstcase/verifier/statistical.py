@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from worstcase.errors import InputError
-from worstcase.solver.blas import one_blas_thread
+from worstcase.support.blas import one_blas_thread
 from worstcase.verifier import formulas
 from worstcase.verifier.checks import Check, Verdict, point
 from worstcase.verifier.evidence import Evidence

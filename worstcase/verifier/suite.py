@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from worstcase._tables import Table
 from worstcase.codes import code as as_code
-from worstcase.solver.clock import Clock
+from worstcase.support.clock import Clock
+from worstcase.support.tables import Table
 from worstcase.verifier import tables
 from worstcase.verifier.api import judge_code
 from worstcase.verifier.evidence import DEFAULT_TIME_LIMIT, Searcher

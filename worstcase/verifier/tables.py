@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from worstcase._tables import Table, printable, short_fraction
+from worstcase.support.tables import Table, printable, short_fraction
 from worstcase.verifier.checks import Check, Claim, Interval, Verdict
 
 if TYPE_CHECKING:

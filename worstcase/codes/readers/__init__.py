@@ -4,10 +4,13 @@ import re
 from pathlib import Path
 from typing import Any
 
-from worstcase.codes._arrays import entries_of
-from worstcase.codes.readers import _bracketed, _delimited, _graphs, _json, _latex, _market
-from worstcase.codes.readers._blocks import from_numbers, warn_if_blocks
-from worstcase.codes.readers._bytes import (
+from worstcase.codes.arrays import entries_of
+from worstcase.codes.readers import bracketed, delimited, graphs, json_files, latex, market
+from worstcase.codes.readers.blocks import from_numbers, warn_if_blocks
+from worstcase.codes.readers.matlab import mat_matrix
+from worstcase.codes.readers.numpy_files import npy_matrix, npz_matrix
+from worstcase.codes.readers.options import Options, Parsed, choose
+from worstcase.codes.readers.raw import (
     damage_of,
     decode,
     open_zip,
@@ -15,11 +18,8 @@ from worstcase.codes.readers._bytes import (
     read_bytes,
     uncommented,
 )
-from worstcase.codes.readers._matlab import mat_matrix
-from worstcase.codes.readers._numpy import npy_matrix, npz_matrix
-from worstcase.codes.readers._options import Options, Parsed, choose
-from worstcase.codes.readers._table import Source, read_one
-from worstcase.codes.readers._xlsx import workbook
+from worstcase.codes.readers.table import Source, read_one
+from worstcase.codes.readers.xlsx import workbook
 from worstcase.errors import InputError
 
 _PICKLE = re.compile(rb"\x80[\x02-\x05]|\([ld]p\d+\n|c(?:numpy|copy_reg)[\w.]*\n\w+\n|\]q[\x00\x01]")
@@ -38,10 +38,10 @@ def parse(data: bytes, path: Path, options: Options) -> Parsed:
     parsed = _binary(data, path, options)
     if parsed is None:
         text = decode(data)
-        if path.suffix.lower() in (".g6", ".s6", ".graph6") or _graphs.is_graph6(text):
-            return _graphs.graph6(uncommented(text), options)
+        if path.suffix.lower() in (".g6", ".s6", ".graph6") or graphs.is_graph6(text):
+            return graphs.graph6(uncommented(text), options)
         parsed = _text(text, options)
-    return _graphs.from_adjacency(parsed, options) if options.graph else parsed
+    return graphs.from_adjacency(parsed, options) if options.graph else parsed
 
 
 def _binary(data: bytes, path: Path, options: Options) -> Parsed | None:
@@ -90,9 +90,9 @@ def _array(matrix: Any, note: str, options: Options, form: str) -> Parsed:
 
 
 def _text(text: str, options: Options) -> Parsed:
-    if _market.BANNER.match(text):
+    if market.BANNER.match(text):
         choose([""], options)
-        return from_numbers(_market.matrix_market(text), options, "Matrix Market")
+        return from_numbers(market.matrix_market(text), options, "Matrix Market")
     return read_one(_tables(text, options), options)
 
 
@@ -102,20 +102,18 @@ def _tables(text: str, options: Options) -> list[Source]:
     text = uncommented(text)
     if not text.strip():
         raise InputError("the file is empty")
-    if _json.is_json_object(text):
-        return _json.json_tables(text)
-    if found := _latex.latex(text) or _delimited.displayed(text, options):
+    if json_files.is_json_object(text):
+        return json_files.json_tables(text)
+    if found := latex.latex(text) or delimited.displayed(text, options):
         return found
-    return (
-        _bracketed.bracketed(text) if _bracketed.is_bracketed(text) else [_delimited.delimited(text, options)]
-    )
+    return bracketed.bracketed(text) if bracketed.is_bracketed(text) else [delimited.delimited(text, options)]
 
 
 def _octave(text: str, options: Options) -> list[Source]:
     """Octave's text format, in which comments divide the variables."""
     matrices = [
-        _delimited.delimited(uncommented(body), options, name, line)
-        for name, body, line in _delimited.sections(_OCTAVE_NAME, text)
+        delimited.delimited(uncommented(body), options, name, line)
+        for name, body, line in delimited.sections(_OCTAVE_NAME, text)
         if re.search(r"^# type: (?:bool )?matrix\n# rows:", body, re.MULTILINE)
     ]
     if not matrices:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from worstcase._jit import inline_step, inner_step
+from worstcase.support.jit import inline_step, inner_step
 
 RIDGE = 1e-7  # times the load
 

@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from worstcase._jit import inline_step, inner_step, kernel
 from worstcase.optimizer.kernels.adversary import (
     Workspace,
     climb,
@@ -25,6 +24,7 @@ from worstcase.optimizer.kernels.adversary import (
     prepare,
     residual_of,
 )
+from worstcase.support.jit import inline_step, inner_step, kernel
 
 CURRENT, BEST, CANDIDATES, REJECTED_CHEAPLY = range(4)  # the entries of Walk.figures
 _CLIMBS = 6

@@ -13,8 +13,8 @@ _SMALL_SEARCH = "import worstcase; worstcase.solve('fano*fano', 13, threads=1)"
 @contextmanager
 def bands_compiled_meanwhile() -> Iterator[None]:
     """Have another process fill the cache during the block. If it fails, first use compiles as usual."""
-    from worstcase._jit import awaits_caching
     from worstcase.solver.bands.kernels.search import search
+    from worstcase.support.jit import awaits_caching
 
     if available_cores() < 2 or not sys.executable or not awaits_caching(search):
         yield

@@ -10,7 +10,7 @@ import numpy as np
 from worstcase.codes import Gram
 from worstcase.proofs.blocks import Block
 from worstcase.proofs.document import spelled
-from worstcase.solver.exact import complement, decoder
+from worstcase.solver.exact.values import complement, decoder
 
 
 class Columns:

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
 
-from worstcase._files import atomic_write
 from worstcase.codes import Code
 from worstcase.proofs import lines
 from worstcase.proofs.document import spelled
 from worstcase.proofs.matrix import digest_start
 from worstcase.proofs.optimality import FORMAT, VERSION
 from worstcase.solver.certify.columns import line
+from worstcase.support.files import atomic_write
 
 _END_BYTES = len("end \n") + 64
 _SYNC_BYTES = 32 * 2**20  # so that the last fsync is short, even after Ctrl-C

@@ -20,7 +20,7 @@ from worstcase.solver.certify.loss_tree import Inverse, LossTree, invert
 from worstcase.solver.certify.output import largest_entry, matrix_bytes
 from worstcase.solver.certify.survivor_tree import SurvivorTree
 from worstcase.solver.certify.tree import Forecast, Tree, forecast
-from worstcase.solver.exact import complement
+from worstcase.solver.exact.values import complement
 from worstcase.solver.search import local
 from worstcase.solver.search.scaled import scale
 

@@ -20,7 +20,7 @@ from worstcase.solver.certify.output import ProofFile, TooLarge, matrix_lines, p
 from worstcase.solver.certify.plan import Plan, Subject, too_large
 
 if TYPE_CHECKING:
-    from worstcase.solver.result import Result
+    from worstcase.solver.results.result import Result
 
 INTERVAL_BYTES = 128 * 2**20  # for trees that only narrow an interval: a few minutes of checking
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from worstcase.codes import Gram
-from worstcase.solver.clock import Clock
-from worstcase.solver.digest import gram_digest
 from worstcase.solver.engine import Engine
+from worstcase.solver.exact.digest import gram_digest
 from worstcase.solver.reductions.components import Sum, components
 from worstcase.solver.reductions.parallel import Merged, parallel_classes
 from worstcase.solver.reductions.plan import ClosedForm, Plan, Searched
+from worstcase.support.clock import Clock
 
 SHORTCUTS = ("closed_form", "components", "parallel", "bands", "symmetry", "paper_bounds")
 
@@ -61,7 +61,7 @@ class Planner:
 
     def _engine(self, gram: Gram) -> Engine:
         if self.method == "brute":
-            from worstcase.solver.brute import BruteEngine
+            from worstcase.solver.baselines.brute import BruteEngine
 
             return BruteEngine(gram, self.clock)
         if self.method == "auto" and "bands" not in self.without:

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from worstcase._files import require_writable, write_text
-from worstcase._numbers import fraction_from_text, fraction_text
 from worstcase.codes import Gram
 from worstcase.errors import InputError
-from worstcase.solver.digest import gram_digest
 from worstcase.solver.engine import Incumbent, Subproblem
+from worstcase.solver.exact.digest import gram_digest
 from worstcase.solver.runs.job import Job
+from worstcase.support.files import require_writable, write_text
+from worstcase.support.numbers import fraction_from_text, fraction_text
 
 FORMAT, VERSION = "worstcase-checkpoint", 1
 SAVE_SECONDS = 2.0

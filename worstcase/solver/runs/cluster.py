@@ -13,10 +13,10 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from worstcase.errors import InputError, WorstcaseError
-from worstcase.solver.clock import Clock
 from worstcase.solver.engine import Engine, Outcome
 from worstcase.solver.runs.job import Task
 from worstcase.solver.runs.pools import SPARE_TASKS, run_slice
+from worstcase.support.clock import Clock
 
 CONNECT_SECONDS = 5.0
 MOST_LOSSES = 20

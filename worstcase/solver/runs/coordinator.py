@@ -10,10 +10,10 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from worstcase.solver.clock import GRACE, Clock
 from worstcase.solver.runs.checkpoint import Checkpoint
 from worstcase.solver.runs.job import Job, Task
 from worstcase.solver.runs.pools import Pool
+from worstcase.support.clock import GRACE, Clock
 
 START_SHARE = 0.3  # of a time limit, at most, for first incumbents
 POLISH_SHARE = 0.25  # and for narrowing the intervals of unfinished jobs

@@ -5,8 +5,8 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
-from worstcase._numbers import rounded_up
 from worstcase.solver.engine import Engine, Incumbent, Outcome, Subproblem
+from worstcase.support.numbers import rounded_up
 
 Stack = list[Subproblem]
 

@@ -7,9 +7,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
-from worstcase.solver.clock import Clock
 from worstcase.solver.engine import Engine, Incumbent, Outcome
 from worstcase.solver.runs.job import Job, Stack, Task
+from worstcase.support.clock import Clock
 
 SPARE_TASKS = 1.5  # tasks in flight for each thread, so that none waits for the coordinator
 SEARCH_BYTES = 256 << 20  # for the workspaces of all threads together

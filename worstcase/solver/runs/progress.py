@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 
-from worstcase.solver.clock import LONGEST_LOAD
 from worstcase.solver.runs.job import Job
+from worstcase.support.clock import LONGEST_LOAD
 
 QUIET_SECONDS = 1.5
 COMPILING = "compiling kernels, once for this install"

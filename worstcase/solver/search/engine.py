@@ -8,11 +8,9 @@ from itertools import chain
 
 import numpy as np
 
-from worstcase._numbers import rounded_up
 from worstcase.codes import Gram
-from worstcase.solver.clock import GRACE, Clock, OutOfTime
 from worstcase.solver.engine import Incumbent, Outcome, Subproblem
-from worstcase.solver.exact import complement
+from worstcase.solver.exact.values import complement
 from worstcase.solver.search import local, workspace
 from worstcase.solver.search.ceiling import LARGEST_TUNED, Ceiling
 from worstcase.solver.search.flats import Flats
@@ -20,6 +18,8 @@ from worstcase.solver.search.incumbents import Appraiser
 from worstcase.solver.search.kernels import layout, tree
 from worstcase.solver.search.scaled import Inverse, invert, scale
 from worstcase.solver.search.symmetry import Symmetry, find_symmetry
+from worstcase.support.clock import GRACE, Clock, OutOfTime
+from worstcase.support.numbers import rounded_up
 
 ENTRIES_BETWEEN_CLOCK_CHECKS = 3_000_000
 

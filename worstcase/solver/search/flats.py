@@ -7,8 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from worstcase.codes import Gram
-from worstcase.solver.exact import closure, complement, exact_rank, modular_rank, modular_rows, survivor_error
-from worstcase.solver.valuation import IN_PROCESS_SECONDS, valuation_seconds
+from worstcase.solver.exact.valuation import IN_PROCESS_SECONDS, valuation_seconds
+from worstcase.solver.exact.values import (
+    closure,
+    complement,
+    exact_rank,
+    modular_rank,
+    modular_rows,
+    survivor_error,
+)
 
 MOST_WORKERS = 400
 MOST_FLATS = 128

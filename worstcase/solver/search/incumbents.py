@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from worstcase._numbers import rounded_down
 from worstcase.codes import Gram
-from worstcase.solver.clock import Clock, OutOfTime
 from worstcase.solver.engine import Incumbent
-from worstcase.solver.exact import complement
+from worstcase.solver.exact.valuation import IN_PROCESS_SECONDS, valuation_seconds, value
+from worstcase.solver.exact.values import complement
 from worstcase.solver.search.scaled import Scaled
-from worstcase.solver.valuation import IN_PROCESS_SECONDS, valuation_seconds, value
+from worstcase.support.clock import Clock, OutOfTime
+from worstcase.support.numbers import rounded_down
 
 NEGLIGIBLE_SECONDS = 0.004
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from worstcase.solver.exact import complement
+from worstcase.solver.exact.values import complement
 from worstcase.solver.search.kernels import swaps
 from worstcase.solver.search.scaled import Scaled, positive_inverse
 from worstcase.solver.search.workspace import aligned_zeros

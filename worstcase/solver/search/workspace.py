@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from worstcase._numbers import float_below
 from worstcase.solver.engine import Subproblem
 from worstcase.solver.search import flats
 from worstcase.solver.search.kernels import layout
@@ -14,6 +13,7 @@ from worstcase.solver.search.kernels.layout import Workspace
 from worstcase.solver.search.kernels.survivor import FIRST_SHRINKAGE
 from worstcase.solver.search.scaled import Inverse, Scaled
 from worstcase.solver.search.symmetry import Symmetry
+from worstcase.support.numbers import float_below
 
 WORKSPACE_BYTES = 32 << 20  # past this the stack of nodes is cut short, and deep nodes are rebuilt
 FEWEST_LEVELS = 3

@@ -9,10 +9,10 @@ import math
 
 from numpy.typing import NDArray
 
-from worstcase._jit import inner_step, step
 from worstcase.solver.bands.kernels.network import find_stiffness, solve_potentials
 from worstcase.solver.bands.kernels.space import Space
 from worstcase.solver.bands.kernels.tubes import END, HIGH, LOW, START, view_by_column
+from worstcase.support.jit import inner_step, step
 
 MARGIN = 1e-13
 

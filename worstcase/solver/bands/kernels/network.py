@@ -4,8 +4,8 @@ import math
 
 from numpy.typing import NDArray
 
-from worstcase._jit import inner_step
 from worstcase.solver.bands.kernels.space import Space
+from worstcase.support.jit import inner_step
 
 PIVOT_MARGIN = 1e-7
 BISECTIONS = 4

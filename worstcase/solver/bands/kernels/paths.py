@@ -7,9 +7,9 @@ import math
 
 from numpy.typing import NDArray
 
-from worstcase._jit import inline_step, inner_step
 from worstcase.solver.bands.kernels.space import Space
 from worstcase.solver.bands.kernels.tubes import END, HIGH, LOW, START
+from worstcase.support.jit import inline_step, inner_step
 
 
 @inner_step

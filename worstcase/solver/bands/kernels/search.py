@@ -4,11 +4,11 @@ import math
 
 from numpy.typing import NDArray
 
-from worstcase._jit import inline_step, inner_step, step
 from worstcase.solver.bands.kernels.costs import price_potentials, price_uniform
 from worstcase.solver.bands.kernels.paths import bound_steps
 from worstcase.solver.bands.kernels.space import Space
 from worstcase.solver.bands.kernels.tubes import END, HIGH, LOW, START, freedom, narrow
+from worstcase.support.jit import inline_step, inner_step, step
 
 SHRINKAGE = 0.7
 """A tube that its bound shrinks to this share of its freedom is bounded again before it is split."""

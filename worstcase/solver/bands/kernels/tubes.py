@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from worstcase._jit import inline_step, inner_step, step
+from worstcase.support.jit import inline_step, inner_step, step
 
 # Not Python integers, for each of which Numba would compile a callee anew.
 START, END = cast(tuple[int, int], np.arange(2))

@@ -6,7 +6,7 @@ row's end. A cell is safe if it is in every such band. ``ties`` is the network's
 
 import numpy as np
 
-from worstcase._jit import kernel, step
+from worstcase.support.jit import kernel, step
 
 _GROWTH = 0.15  # of a subtree, per cell that is open either way
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from worstcase._jit import inline_step, kernel, step
+from worstcase.support.jit import inline_step, kernel, step
 
 ROUNDOFF = 2.0**-53
 UNDERFLOW = 1e-250  # more than all that underflow can lose from a sum

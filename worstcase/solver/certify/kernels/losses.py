@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from worstcase._jit import kernel, step
+from worstcase.support.jit import kernel, step
 
 ROUNDS = 12
 LARGEST_WEIGHT = 999

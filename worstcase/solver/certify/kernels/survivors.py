@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from worstcase._jit import kernel, step
 from worstcase.solver.certify.kernels.leaves import (
     BRANCH,
     BYTES_PER_NUMBER,
@@ -17,6 +16,7 @@ from worstcase.solver.certify.kernels.leaves import (
     put_line,
     round_decoder,
 )
+from worstcase.support.jit import kernel, step
 
 FREE, KEPT, LOST = 0, 1, 2
 _TRIED = 3  # kept by a branch whose other side is still to come

@@ -1,7 +1,7 @@
 """What the kept workers prove alone: more survivors never raise the error, at any rank."""
 
-from worstcase._jit import inner_step
 from worstcase.solver.search.kernels.layout import CORRELATION, SCHUR, Workspace
+from worstcase.support.jit import inner_step
 
 
 @inner_step

@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from worstcase._jit import inner_step
 from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
 from worstcase.solver.search.kernels.layout import (
     CORRELATION,
@@ -21,6 +20,7 @@ from worstcase.solver.search.kernels.layout import (
     WEIGHT,
     Workspace,
 )
+from worstcase.support.jit import inner_step
 
 
 @inner_step

@@ -5,9 +5,9 @@ tree, that one has the same error and stands in for it. The leftmost set of each
 whichever automorphisms are tried and in whatever order subtrees are searched.
 """
 
-from worstcase._jit import inner_step
 from worstcase.solver.search.kernels.layout import KEPT, STRAGGLED, Workspace
 from worstcase.solver.search.kernels.moves import keep
+from worstcase.support.jit import inner_step
 
 
 @inner_step

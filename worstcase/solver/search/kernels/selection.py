@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from worstcase._jit import inline_step, inner_step
 from worstcase.solver.search.kernels.lanes import WIDTH, Lanes, larger, load, smaller, splat, store
+from worstcase.support.jit import inline_step, inner_step
 
 
 @inline_step

@@ -7,7 +7,6 @@ where they can only be too low. Residues are doubles, and stay far below 2⁵³,
 
 import numpy as np
 
-from worstcase._jit import inner_step
 from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
 from worstcase.solver.search.kernels.layout import (
     KEPT,
@@ -20,6 +19,7 @@ from worstcase.solver.search.kernels.layout import (
     Workspace,
 )
 from worstcase.solver.search.kernels.moves import copy_rows
+from worstcase.support.jit import inner_step
 
 TIE_GAP = 1e-6  # a residual further above the incumbent is not worth a test of rank
 NO_FLAT = 1 << 20

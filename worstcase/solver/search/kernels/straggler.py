@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from worstcase._jit import inner_step
 from worstcase.solver.search.kernels.lanes import WIDTH, larger, load, splat, store
 from worstcase.solver.search.kernels.layout import (
     EXCESS,
@@ -21,6 +20,7 @@ from worstcase.solver.search.kernels.layout import (
     Workspace,
 )
 from worstcase.solver.search.kernels.selection import best_slot, largest_partners, largest_sums
+from worstcase.support.jit import inner_step
 
 UNBOUNDED = 4.0  # a score that no error reaches
 TINY = 1e-300

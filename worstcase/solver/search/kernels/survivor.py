@@ -6,7 +6,6 @@ residual - 2 c_Q·x_Q + x_Q' A x_Q. That bounds the optimal error whatever x is,
 
 import numpy as np
 
-from worstcase._jit import inner_step
 from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
 from worstcase.solver.search.kernels.layout import (
     CORRELATION,
@@ -22,6 +21,7 @@ from worstcase.solver.search.kernels.layout import (
     Workspace,
 )
 from worstcase.solver.search.kernels.selection import largest_partners, largest_sums
+from worstcase.support.jit import inner_step
 
 # These shape the trial decoder and the split of the pair terms. Any values give a valid bound.
 FIRST_SHRINKAGE = 1.1  # survivors of a bad set overlap more than average ones, so weights should be smaller

@@ -6,8 +6,8 @@ last diagonal entry is the error and one or two more pivots value any neighbouri
 
 import numpy as np
 
-from worstcase._jit import inner_step, step
 from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
+from worstcase.support.jit import inner_step, step
 
 
 @inner_step

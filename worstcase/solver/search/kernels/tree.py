@@ -7,7 +7,6 @@ back to the caller, who values it exactly.
 
 import numpy as np
 
-from worstcase._jit import inner_step, step
 from worstcase.solver.search.kernels.layout import SCORE, Workspace
 from worstcase.solver.search.kernels.least_squares import most_useful
 from worstcase.solver.search.kernels.moves import copy_node, keep, straggle
@@ -16,6 +15,7 @@ from worstcase.solver.search.kernels.selection import best_slot
 from worstcase.solver.search.kernels.spans import stays_safe
 from worstcase.solver.search.kernels.straggler import inverse_bound
 from worstcase.solver.search.kernels.survivor import counts_survivors, decoder_bound, refit_decoder
+from worstcase.support.jit import inner_step, step
 
 # Why the search returned, and (the last three) what else examining a node can come to.
 FINISHED, PAUSED, TOO_DEEP, LEAF, NEAR_TIE, PRUNED, CHANGED, BRANCH = range(8)

@@ -1,0 +1,37 @@
+from . import (
+    codes as codes,
+    design as design,
+    errors as errors,
+    optimizer as optimizer,
+    proofs as proofs,
+    solver as solver,
+    verifier as verifier,
+)
+from .codes import Code as Code, code as code
+from .design import realize as realize, soft_design as soft_design, soft_region as soft_region
+from .errors import (
+    FragileAnswerWarning as FragileAnswerWarning,
+    InputError as InputError,
+    NotProvedError as NotProvedError,
+    WorstcaseError as WorstcaseError,
+)
+from .optimizer import optimize as optimize
+from .proofs import Refused as Refused, check as check
+from .solver import (
+    Comparison as Comparison,
+    Curve as Curve,
+    Result as Result,
+    compare as compare,
+    curve as curve,
+    load_curve as load_curve,
+    plot_grid as plot_grid,
+    plot_matrix as plot_matrix,
+    solve as solve,
+)
+from .verifier import (
+    find_counterexample as find_counterexample,
+    verify as verify,
+    verify_suite as verify_suite,
+)
+
+__version__: str

@@ -1,0 +1,122 @@
+"""The exact Gram matrix, from floating-point products in which nothing can round."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from worstcase.codes.entries import Entries
+from worstcase.codes.numbers import magnitude
+
+_BAND_CELLS = 1 << 23  # doubles held at once, over all limbs of a band of rows
+_SPARSE_STEP_COST = 100  # one sparse multiply-add, in dense ones
+_SPARSE_START_COST = 2e9  # importing SciPy, in the same unit
+
+
+@dataclass(frozen=True, eq=False)
+class Gram:
+    """All that the error depends on. With the integer matrix A = scale·G, matrix = AᵀA and sums = Aᵀ1.
+
+    Both arrays are int64, or both hold Python ints where an entry would reach 2**62.
+    """
+
+    matrix: np.ndarray
+    sums: np.ndarray
+    k: int
+    scale: int
+
+    @property
+    def n(self) -> int:
+        return len(self.sums)
+
+
+def gram_of(entries: Entries) -> Gram:
+    """One pass over the rows.
+
+    Entries are cut into limbs so short that a whole column of products of two limbs sums to less than
+    2**53 in absolute value. Every partial sum is then an integer that a double holds, in whatever order
+    BLAS adds them.
+    """
+    k, n = entries.shape
+    load = int(np.bincount(entries.columns, minlength=1).max())
+    bits = (53 - load.bit_length()) // 2
+    count = max(1, -(-magnitude(entries.values).bit_length() // bits))
+    # Place p collects the products of limbs i + j = p. The limit on digits keeps count below 2**10,
+    # so int64 holds their sum.
+    products = np.zeros((2 * count - 1, n, n), np.int64)
+    sums = np.zeros((count, n), np.int64)
+    for limbs in _limb_bands(entries, bits, count):
+        for i, left in enumerate(limbs):
+            sums[i] += left.sum(axis=0).astype(np.int64)
+            for j in range(i, count):
+                block = _integers(left.T @ limbs[j])
+                products[i + j] += block if i == j else block + block.T
+    return _sealed(_join(products, bits), _join(sums, bits), k, entries.scale)
+
+
+def kron_gram(first: Gram, second: Gram) -> Gram:
+    """The Gram matrix of a Kronecker product, from those of its factors."""
+    fits = magnitude(first.matrix) * magnitude(second.matrix) < 2**62
+    kind = np.int64 if fits and object not in (first.matrix.dtype, second.matrix.dtype) else object
+    matrix = np.kron(first.matrix.astype(kind), second.matrix.astype(kind))
+    sums = np.kron(first.sums.astype(kind), second.sums.astype(kind))
+    return _sealed(matrix, sums, first.k * second.k, first.scale * second.scale)
+
+
+def _limb_bands(entries: Entries, bits: int, count: int) -> Iterator[list[Any]]:
+    """For each band of rows, one matrix of doubles per limb: dense or sparse, whichever is quicker."""
+    k, n = entries.shape
+    weights = np.bincount(entries.rows).astype(np.float64)
+    sparse = _SPARSE_STEP_COST * float(weights @ weights) + _SPARSE_START_COST / count**2 < k * n * n
+    width = len(entries) // k + 1 if sparse else n
+    for top, height, part in entries.bands(max(1, _BAND_CELLS // (width * count))):
+        places = (entries.rows[part] - top, entries.columns[part])
+        limbs = _limbs(entries.values[part], bits, count)
+        yield [_matrix((height, n), places, limb, sparse) for limb in limbs]
+
+
+def _limbs(values: np.ndarray, bits: int, count: int) -> Iterator[np.ndarray]:
+    """Signed digits in base 2**bits, the lowest first."""
+    if count == 1:
+        yield values.astype(np.float64)
+        return
+    signs, rest = np.where(values < 0, -1.0, 1.0), np.abs(values)
+    for _ in range(count):
+        yield signs * (rest & ((1 << bits) - 1)).astype(np.float64)
+        rest = rest >> bits
+
+
+def _matrix(shape: tuple[int, int], places: tuple[np.ndarray, ...], values: np.ndarray, sparse: bool) -> Any:
+    if sparse:
+        from scipy.sparse import csr_array
+
+        return csr_array((values, places), shape=shape)
+    matrix = np.zeros(shape)
+    matrix[places] = values
+    return matrix
+
+
+def _integers(product: Any) -> np.ndarray:
+    return (product if isinstance(product, np.ndarray) else product.toarray()).astype(np.int64)
+
+
+def _join(places: np.ndarray, bits: int) -> np.ndarray:
+    """The sum of places[p]·2**(p·bits)."""
+    if len(places) == 1:
+        return places[0]
+    used = places.any(axis=0)
+    total = places[-1][used].astype(object)
+    for place in places[-2::-1]:
+        total = (total << bits) + place[used].astype(object)
+    joined = np.zeros(used.shape, dtype=object)
+    joined[used] = total
+    return joined
+
+
+def _sealed(matrix: np.ndarray, sums: np.ndarray, k: int, scale: int) -> Gram:
+    # For integer columns the largest diagonal entry bounds every entry and every sum.
+    kind = np.int64 if magnitude(matrix.diagonal()) < 2**62 else object
+    matrix, sums = matrix.astype(kind, copy=False), sums.astype(kind, copy=False)
+    matrix.flags.writeable = sums.flags.writeable = False
+    return Gram(matrix, sums, k, scale)

@@ -1,0 +1,1 @@
+"""Drawing matrices from a design, and estimating their expected error."""

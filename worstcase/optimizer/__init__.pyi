@@ -1,0 +1,2 @@
+from .result import BestCode as BestCode
+from .search import optimize as optimize

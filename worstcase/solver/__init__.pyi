@@ -1,0 +1,5 @@
+from .api import curve as curve, solve as solve
+from .comparison import Comparison as Comparison, compare as compare
+from .results.plots import plot_grid as plot_grid, plot_matrix as plot_matrix
+from .results.result import Curve as Curve, Result as Result
+from .results.saving import load_curve as load_curve

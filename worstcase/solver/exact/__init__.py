@@ -1,0 +1,1 @@
+"""Rational arithmetic on a Gram matrix: errors, decoders, ranks and fingerprints."""

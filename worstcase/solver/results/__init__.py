@@ -1,0 +1,1 @@
+"""What the solver returns, and how it is shown and saved."""

@@ -1,0 +1,186 @@
+"""What the solver returns."""
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+from worstcase.codes import Gram
+from worstcase.errors import NotProvedError, WorstcaseError
+from worstcase.support.numbers import fraction_text
+from worstcase.support.tables import Table, short_fraction
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Status = Literal["optimal", "limit", "sampled"]
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The worst-case error at one number of stragglers: ``lower`` ≤ error ≤ ``upper``, both proved.
+
+    ``status`` is "optimal" when the two meet, "limit" when the search was stopped, and "sampled" for a
+    heuristic. ``stragglers`` is the worst set found; its error is ``lower``, or at least ``lower`` when a
+    stop left no time to value a very large set exactly.
+    """
+
+    n: int
+    k: int
+    s: int
+    status: Status
+    lower: Fraction
+    upper: Fraction
+    stragglers: tuple[int, ...]
+    method: str
+    nodes: int
+    seconds: float
+    interrupted: bool = False
+    _gram: Gram | None = field(default=None, compare=False)
+
+    @property
+    def error(self) -> Fraction:
+        """The exact worst-case error. Raises `NotProvedError` unless the status is "optimal"."""
+        if self.status != "optimal":
+            raise NotProvedError(self.lower, self.upper)
+        return self.lower
+
+    @property
+    def survivors(self) -> tuple[int, ...]:
+        return tuple(sorted(set(range(self.n)) - set(self.stragglers)))
+
+    @cached_property
+    def decoder(self) -> tuple[Fraction, ...]:
+        """Optimal weights against ``stragglers``, one for each of the n workers; a straggler's is 0."""
+        from worstcase.solver.exact.values import decoder
+
+        if self._gram is None:
+            raise WorstcaseError("this result was loaded without its code: pass code= when loading it")
+        return decoder(self._gram, self.stragglers)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write this result as a curve of one point."""
+        Curve((self,)).save(path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields of one entry of ``results`` in the command's JSON."""
+        return {
+            "s": self.s,
+            "status": self.status,
+            "lower": fraction_text(self.lower),
+            "upper": fraction_text(self.upper),
+            "stragglers": list(self.stragglers),
+            "method": self.method,
+            "nodes": self.nodes,
+            "seconds": self.seconds,
+        }
+
+    def __repr__(self) -> str:
+        ends = f"lower={short_fraction(self.lower)}, upper={short_fraction(self.upper)}"
+        value = f"error={short_fraction(self.lower)}" if self.status == "optimal" else ends
+        return f"Result(s={self.s}, status={self.status!r}, {value}, stragglers={self.stragglers})"
+
+    def _repr_html_(self) -> str:
+        return Curve((self,)).table().html()
+
+
+@dataclass(frozen=True, repr=False)
+class Curve:
+    """Results for one code, in order of s. ``curve[s]`` is the result for s stragglers."""
+
+    results: tuple[Result, ...]
+    name: str = ""
+    matrix: str = ""  # a fingerprint of the code's Gram matrix, if known
+
+    @property
+    def n(self) -> int:
+        return self.results[0].n
+
+    @property
+    def k(self) -> int:
+        return self.results[0].k
+
+    @property
+    def interrupted(self) -> bool:
+        return any(result.interrupted for result in self.results)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __getitem__(self, s: int) -> Result:
+        for result in self.results:
+            if result.s == s:
+                return result
+        raise KeyError(f"this curve has no result for s = {s!r}")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that ``worstcase solve --json`` prints."""
+        from worstcase.solver.results.saving import curve_document
+
+        return curve_document(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write .json or .csv, which `load_curve` reads back, or a LaTeX table (.tex)."""
+        from worstcase.solver.results.saving import save_curve
+
+        save_curve(self, path)
+
+    def plot(self, ax: "Axes | None" = None, *, label: str | None = None, fraction: bool = False) -> "Axes":
+        """Draw the error against s, or with ``fraction`` against s/n. Unproved ranges are bands."""
+        from worstcase.solver.results.plots import plot_curve
+
+        return plot_curve(self, ax, label=label, fraction=fraction)
+
+    def table(self) -> Table:
+        """For reading: long fractions are shown as decimals, and runs of workers as ranges."""
+        rows = [
+            [str(r.s), r.status, _exact_text(r), decimal_text(r), r.method, _runs(r.stragglers)]
+            for r in self.results
+        ]
+        notes = [_NOTES[status] for status in _NOTES if any(r.status == status for r in self.results)]
+        if any("≈" in row[2] for row in rows):
+            notes.append("≈ stands for a fraction too long to show; JSON and CSV output have it whole.")
+        return Table(["s", "status", "error", "decimal", "method", "stragglers"], rows, self.name, notes)
+
+    def __repr__(self) -> str:
+        return self.table().text()
+
+    def _repr_html_(self) -> str:
+        return self.table().html()
+
+
+_NOTES = {
+    "limit": "limit: the search was stopped, and the worst case lies in the interval shown.",
+    "sampled": "sampled: a heuristic found the lower end, and the worst case lies in the interval shown.",
+}
+
+
+def _exact_text(result: Result) -> str:
+    if result.status == "optimal":
+        return short_fraction(result.lower)
+    return "not proved"
+
+
+def decimal_text(result: Result) -> str:
+    """The error to six places, or its interval rounded outwards."""
+    if result.status == "optimal":
+        return f"{float(result.lower):.6f}"
+    low, high = math.floor(result.lower * 10**6), math.ceil(result.upper * 10**6)
+    return f"[{low / 1e6:.6f}, {high / 1e6:.6f}]"
+
+
+def _runs(workers: tuple[int, ...]) -> str:
+    """0 1 2 3 7 as "0..3 7"."""
+    spans: list[list[int]] = []
+    for worker in workers:
+        if spans and spans[-1][-1] == worker - 1:
+            spans[-1].append(worker)
+        else:
+            spans.append([worker])
+    return " ".join(f"{span[0]}..{span[-1]}" if len(span) > 2 else " ".join(map(str, span)) for span in spans)
