@@ -12,7 +12,7 @@ import shutil
 import pytest
 from oracle import INSTANCES, ROOT
 
-PAGES = [ROOT / "README.md", INSTANCES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", INSTANCES / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.S | re.M)
 LENIENT = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 

@@ -1,4 +1,4 @@
-"""Each theorem and bound of docs/products.md by itself, against enumeration."""
+"""Each theorem and bound of docs/theory/products.md by itself, against enumeration."""
 
 import math
 from fractions import Fraction

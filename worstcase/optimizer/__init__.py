@@ -1,4 +1,4 @@
-"""The search for a code with a low worst-case error. See docs/design.md."""
+"""The search for a code with a low worst-case error. See docs/reference/design.md."""
 
 import lazy_loader
 

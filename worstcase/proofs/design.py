@@ -1,4 +1,4 @@
-"""The checker of Soft BIBD certificates. The format is specified in docs/design-certificates.md.
+"""The checker of Soft BIBD certificates. The format is specified in docs/reference/design-certificates.md.
 
 The problem: is there a random 0/1 row x over n workers, of an allowed weight, with E[x_i] = l_i/k and
 E[x_i x_j] = lam_ij/k? A distribution with these expectations proves that there is. A quadratic that is

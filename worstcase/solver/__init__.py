@@ -1,4 +1,4 @@
-"""The exact worst-case error. See docs/algorithms.md."""
+"""The exact worst-case error. See docs/theory/algorithms.md."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""The paper's formulas, and users' conjectures, against exact values. See docs/verifier.md."""
+"""The paper's formulas, and users' conjectures, against exact values. See docs/reference/verifier.md."""
 
 import lazy_loader
 

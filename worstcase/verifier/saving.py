@@ -1,4 +1,4 @@
-"""Reports as files. docs/verifier.md specifies them."""
+"""Reports as files. docs/reference/verifier.md specifies them."""
 
 import json
 import os

@@ -102,7 +102,9 @@ class SuiteReport:
         notes = [note for name, note in first.items() if long or CLAIMS[name].expected or "theorem" in name]
         if not self.ok:
             return [*notes, "An expected claim is violated."]
-        return [*notes, "Every violation is a known difference: see docs/paper.md."] if first else notes
+        return (
+            [*notes, "Every violation is a known difference: see docs/theory/paper.md."] if first else notes
+        )
 
     def __repr__(self) -> str:
         return self.text()

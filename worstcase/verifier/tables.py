@@ -167,7 +167,7 @@ def remarks(reports: Sequence["Report"]) -> list[str]:
 def _remarks_on(report: "Report", claim: Claim) -> Iterator[str]:
     checks = report.checks(claim.name)
     if violated := [check for check in checks if check.verdict == "violated"]:
-        kind = "is violated" if claim.expected else "is a known difference (docs/paper.md)"
+        kind = "is violated" if claim.expected else "is a known difference (docs/theory/paper.md)"
         yield f"{claim.name} {kind}: {violation(claim, violated[0])}"
     if all(check.verdict == "not_applicable" for check in checks):
         if len(checks) > 3:

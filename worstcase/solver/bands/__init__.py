@@ -1,4 +1,4 @@
-"""The staircase-band search, for products of two BIBD codes. See docs/products.md."""
+"""The staircase-band search, for products of two BIBD codes. See docs/theory/products.md."""
 
 from worstcase.solver.bands.engine import BandEngine, from_factors, recognise
 from worstcase.solver.bands.structure import Product, find_product, product_of

@@ -1,6 +1,6 @@
 """Recognising a product of two BIBD codes, and its resistor network in rational arithmetic.
 
-docs/products.md derives the network. Nothing here imports Numba.
+docs/theory/products.md derives the network. Nothing here imports Numba.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Writes proofs of optimality. docs/proofs.md specifies them, and `worstcase.proofs` checks them."""
+"""Writes the proofs of optimality that `worstcase.proofs` checks. See docs/reference/proofs.md."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""Curves as files. docs/python.md specifies them."""
+"""Curves as files. docs/reference/python.md specifies them."""
 
 import csv
 import dataclasses

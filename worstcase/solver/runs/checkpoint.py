@@ -1,4 +1,4 @@
-"""Saving a run and taking it up again. docs/long-runs.md specifies the file."""
+"""Saving a run and taking it up again. docs/reference/long-runs.md specifies the file."""
 
 import hashlib
 import json

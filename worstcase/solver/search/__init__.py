@@ -1,1 +1,1 @@
-"""Branch and bound over the straggler sets of any matrix. See docs/algorithms.md."""
+"""Branch and bound over the straggler sets of any matrix. See docs/theory/algorithms.md."""

@@ -1,4 +1,4 @@
-"""An upper bound on the error that needs no search. docs/algorithms.md derives it.
+"""An upper bound on the error that needs no search. docs/theory/algorithms.md derives it.
 
 Fix a weight v_i for each worker. The error of that decoder is a quadratic in the indicator y of the
 survivors, and y lies on a sphere in a hyperplane, where an eigenvalue bounds the quadratic. The bound

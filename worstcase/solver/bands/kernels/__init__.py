@@ -1,1 +1,1 @@
-"""The compiled steps of the band search. docs/products.md proves each rule."""
+"""The compiled steps of the band search. docs/theory/products.md proves each rule."""

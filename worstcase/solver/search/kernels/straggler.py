@@ -1,4 +1,4 @@
-"""Straggler-side bounds. docs/algorithms.md derives them.
+"""Straggler-side bounds. docs/theory/algorithms.md derives them.
 
 With H the inverse and w the weights, straggling T raises the error from the floor by w_T' H_TT⁻¹ w_T.
 Below, both are scaled so that H has a unit diagonal.

@@ -1,4 +1,4 @@
-"""The decoder bound, on the survivor side. It holds at any rank; docs/algorithms.md derives it.
+"""The decoder bound, on the survivor side. It holds at any rank; docs/theory/algorithms.md derives it.
 
 With A the Schur complement and c the correlation, weights x on the free survivors Q leave the error
 residual - 2 c_Q·x_Q + x_Q' A x_Q. That bounds the optimal error whatever x is, so x needs no accuracy.
