@@ -97,7 +97,7 @@ def test_theorems_2_and_7_lie_above_the_interval():
 
 def test_equal_outcomes_still_leave_an_interval():
     estimate = expected_error(soft_design(3, 4, 4, 4), 1, trials=100)
-    assert estimate.mean == pytest.approx(0, abs=1e-12) and 0.03 < estimate.high < 0.04
+    assert estimate.mean == pytest.approx(0, abs=1e-12) and 0.03 < estimate.high < 0.05
     assert expected_error(soft_design(3, 4, 4, 4), 3, trials=10).mean == 1
 
 

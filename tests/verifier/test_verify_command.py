@@ -144,7 +144,7 @@ def test_ctrl_c_in_the_sampling_keeps_the_earlier_verdicts(cli, monkeypatch):
         (["fano", "-s", 8], "out of range"),
         (["fano", "--claim", "theorem9"], "unknown claim"),
         (["fano", "--time-limit", -1], "time limit"),
-        (["fano", "--trials", 2], "at least 30"),
+        (["fano", "--trials", 1], "at least 2"),
         (["fano", "--threads", 0], "threads"),
         (["fano", "--out", "v.doc"], ".json"),
         (["fano", "--plot", "missing/v.png"], "does not exist"),

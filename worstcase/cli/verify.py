@@ -29,7 +29,7 @@ def command(
     long: Annotated[bool, typer.Option("--long", help="A line for every check, in fractions.")] = False,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help=TIME_HELP)] = 60,
     threads: Threads = None,
-    trials: Annotated[int, typer.Option(metavar="N", help="Matrices drawn for Theorems 2 and 7.")] = 400,
+    trials: Annotated[int, typer.Option(metavar="N", help="Matrices drawn for Theorems 2 and 7.")] = 1000,
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save as .json, .csv or .tex.")] = None,
     plot: Plot = None,

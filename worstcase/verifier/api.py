@@ -14,7 +14,7 @@ from worstcase.verifier.checks import Check
 from worstcase.verifier.evidence import DEFAULT_TIME_LIMIT, Evidence, Searcher
 from worstcase.verifier.report import Report, assemble
 from worstcase.verifier.rules import CLAIMS, RULES, Rule
-from worstcase.verifier.statistical import DEFAULT_TRIALS, FEWEST_TRIALS
+from worstcase.verifier.statistical import DEFAULT_TRIALS
 from worstcase.verifier.structure import Structure
 
 MAIN_SHARE = 0.7  # of the time, for the code's own curve, when some claim needs time too
@@ -97,7 +97,7 @@ def _read(code: CodeLike, second: CodeLike | None) -> Structure:
 
 
 def _check_sampling(trials: int, seed: int) -> None:
-    for name, number, least in (("trials", trials, FEWEST_TRIALS), ("seed", seed, 0)):
+    for name, number, least in (("trials", trials, 2), ("seed", seed, 0)):
         if not isinstance(number, numbers.Integral) or number < least:
             raise InputError(f"{name} must be a whole number of at least {least}, not {number!r}")
 

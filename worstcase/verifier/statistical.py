@@ -18,8 +18,7 @@ from worstcase.verifier.formulas import Bibd
 if TYPE_CHECKING:
     from worstcase.design import ErrorEstimate
 
-DEFAULT_TRIALS = 400
-FEWEST_TRIALS = 30  # Student's interval is not trusted on fewer
+DEFAULT_TRIALS = 1000
 RISK = 0.001  # that any of one report's confidence intervals misses its expectation
 ROUNDING = 1e-9  # allowed to the errors of the trials, which are floats
 LONGEST_SET_SEARCH = 0.05  # seconds
@@ -63,7 +62,7 @@ def _sample(
 
 
 def _judge(estimate: "ErrorEstimate | None", bound: Fraction) -> Verdict:
-    if estimate is None or estimate.trials < FEWEST_TRIALS:
+    if estimate is None:
         return "undecided"
     if estimate.low > bound + ROUNDING:
         return "violated"

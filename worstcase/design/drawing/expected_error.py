@@ -6,8 +6,7 @@ says nothing of the worst case of any one matrix.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from math import prod, sqrt
-from numbers import Real
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from worstcase.design.drawing.rows import sampler_of
 from worstcase.design.existence.decide import soft_design
 from worstcase.design.existence.soft_design import SoftDesign
 from worstcase.errors import InputError
+from worstcase.support.confidence import mean_interval, read_confidence
 from worstcase.support.tables import Table
 
 Source = SoftDesign | SoftDraw | Code
@@ -73,8 +73,7 @@ def expected_error(
     from `soft`, or a product of two, stands for the default distribution with its parameters. Give either
     ``stragglers``, or ``s`` for the workers 0 to s - 1. At ``time_limit`` the trials so far are used.
 
-    The interval is Student's. If every trial gives the same error, it instead allows for an outcome too
-    rare to have been seen.
+    The interval holds at any number of trials, and allows for an outcome too rare to have been seen.
     """
     deadline = Deadline.after(time_limit)
     factors = _factors(design)
@@ -82,14 +81,14 @@ def expected_error(
     require_size(n, 1, what="the design")
     lost = _read_stragglers(n, s, stragglers)
     trials = whole_parameter("trials", trials, 2)
-    if not isinstance(confidence, Real) or not 0 < confidence < 1:
-        raise InputError(f"the confidence must lie strictly between 0 and 1, not {confidence!r}")
+    confidence = read_confidence(confidence)
     errors: list[float] = []
     for error in _errors(factors, np.setdiff1d(np.arange(n), lost), whole_parameter("seed", seed, 0)):
         errors.append(error)
         if len(errors) == trials or (len(errors) >= 2 and deadline.passed):
             break
-    return ErrorEstimate(*_interval(np.array(errors), confidence), confidence, len(errors), lost)
+    low, high = mean_interval(errors, confidence)
+    return ErrorEstimate(float(np.mean(errors)), low, high, confidence, len(errors), lost)
 
 
 def _factors(design: Source | Sequence[Source]) -> list[SoftDesign]:
@@ -136,14 +135,3 @@ def _errors(factors: list[SoftDesign], survivors: np.ndarray, seed: int) -> Iter
         values, vectors = np.linalg.eigh(gram)
         real = values > len(values) * np.finfo(float).eps * values.max(initial=0)
         yield min(1.0, max(0.0, 1 - float(((sums @ vectors[:, real]) ** 2 / values[real]).sum()) / pieces))
-
-
-def _interval(errors: np.ndarray, confidence: float) -> tuple[float, float, float]:
-    from scipy.special import stdtrit
-
-    mean, count = float(errors.mean()), len(errors)
-    if np.ptp(errors) < 1e-12:
-        unseen = 1 - ((1 - confidence) / 2) ** (1 / count)
-        return mean, mean * (1 - unseen), mean + unseen * (1 - mean)
-    margin = float(stdtrit(count - 1, (1 + confidence) / 2) * errors.std(ddof=1)) / sqrt(count)
-    return mean, max(0.0, mean - margin), min(1.0, mean + margin)
