@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from worstcase.cli.options import STRAGGLERS_HELP, Json, Plot, Quiet, Threads, TimeLimit, time_left
-from worstcase.cli.output import INTERRUPTED, show, show_json
+from worstcase.cli.output import INTERRUPTED, saved_first, show, show_json
 from worstcase.cli.source import CodeArguments, Reading, load, with_reading
 
 
@@ -32,11 +32,10 @@ def command(
     comparison = compare(
         codes, s, time_limit=time_left(time_limit, began), threads=threads, progress=not quiet
     )
-    if as_json:
-        show_json(comparison.to_dict())
-    else:
-        show(comparison.table().text())
-    if plot is not None:
-        plotting.save_picture(comparison.plot(plotting.offscreen_axes()), plot)
+    with saved_first((plot, plotting.drawing(comparison.plot))):
+        if as_json:
+            show_json(comparison.to_dict())
+        else:
+            show(comparison.table().text())
     if comparison.interrupted:
         raise typer.Exit(INTERRUPTED)

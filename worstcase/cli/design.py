@@ -8,7 +8,7 @@ import typer
 
 from worstcase.cli import targets
 from worstcase.cli.options import Json, TimeLimit, time_left
-from worstcase.cli.output import note, show, show_json
+from worstcase.cli.output import note, saved_first, show, show_json
 from worstcase.errors import InputError
 
 
@@ -41,13 +41,12 @@ def command(
     design = soft_design(
         **question, objective=objective, method=method, time_limit=time_left(time_limit, began)
     )
-    if as_json:
-        show_json(design.to_json())
-    else:
-        show(design.latex() if latex else design.report())
+    with saved_first((None if design.feasible is None else proof, lambda path: design.save(path, lift=lift))):
+        if as_json:
+            show_json(design.to_json())
+        else:
+            show(design.latex() if latex else design.report())
     if design.feasible and design.optimal is False and method != "paper":
         note(f"warning: the distribution is exact, but is not proved best for the objective {objective}")
     if proof is not None and design.feasible is None:
         note(f"{proof} was not written: an undecided question has no certificate")
-    elif proof is not None:
-        design.save(proof, lift=lift)

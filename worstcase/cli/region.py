@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from worstcase.cli.options import Json, Plot
-from worstcase.cli.output import show, show_json
+from worstcase.cli.output import saved_first, show, show_json
 from worstcase.cli.targets import Workers
 
 TOLERANCE_HELP = "Show BIBDs whose n and density are within this share of those given."
@@ -26,9 +26,8 @@ def command(
     if plot is not None:
         plotting.require_picture_path(plot)
     region = soft_region(n, density, max_k=max_k, tolerance=tolerance)
-    if as_json:
-        show_json(region.to_json())
-    else:
-        show(region.table().text())
-    if plot is not None:
-        plotting.save_picture(region.plot(plotting.offscreen_axes(FIGURE_SIZE)), plot)
+    with saved_first((plot, plotting.drawing(region.plot, FIGURE_SIZE))):
+        if as_json:
+            show_json(region.to_json())
+        else:
+            show(region.table().text())

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from worstcase.cli.options import STRAGGLERS_HELP, Json, Plot, Quiet, Seed, Threads, TimeLimit, time_left
-from worstcase.cli.output import INTERRUPTED, note, require_distinct, show, show_json
+from worstcase.cli.output import INTERRUPTED, note, require_distinct, saved_first, show, show_json
 from worstcase.cli.source import CodeArgument, Reading, load, with_reading
 
 METHOD_HELP = "auto, survivor, straggler, brute, greedy or random."
@@ -66,20 +66,17 @@ def command(
         scheduler=scheduler,
         proof=proof,
     )
-    decoders = {r.s: [fraction_text(weight) for weight in r.decoder] for r in results if decoder}
-    if as_json:
-        document = results.to_dict()
-        for entry in document["results"] if decoder else ():
-            entry["decoder"] = decoders[entry["s"]]
-        show_json(document)
-    else:
-        show(results.table().text())
-        for size, weights in decoders.items():
-            show(f"decoder at s = {size}: {' '.join(weights)}")
-    if out is not None:
-        results.save(out)
-    if plot is not None:
-        plotting.save_picture(results.plot(plotting.offscreen_axes()), plot)
+    with saved_first((out, results.save), (plot, plotting.drawing(results.plot))):
+        decoders = {r.s: [fraction_text(weight) for weight in r.decoder] for r in results if decoder}
+        if as_json:
+            document = results.to_dict()
+            for entry in document["results"] if decoder else ():
+                entry["decoder"] = decoders[entry["s"]]
+            show_json(document)
+        else:
+            show(results.table().text())
+            for size, weights in decoders.items():
+                show(f"decoder at s = {size}: {' '.join(weights)}")
     if results.interrupted:
         note("interrupted: what was not proved is given as an interval")
         raise typer.Exit(INTERRUPTED)

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 from worstcase.cli.options import STRAGGLERS_HELP, Json, Plot, Quiet, Seed, Threads, time_left
-from worstcase.cli.output import CHECK_FAILED, INTERRUPTED, note, require_distinct, show, show_json
+from worstcase.cli.output import (
+    CHECK_FAILED,
+    INTERRUPTED,
+    Output,
+    note,
+    require_distinct,
+    saved_first,
+    show,
+    show_json,
+)
 from worstcase.cli.source import CODE_HELP, Reading, load, with_reading
 from worstcase.errors import InputError
 
@@ -42,7 +51,7 @@ def command(
         raise InputError("--suite has its own codes: it takes no CODE, -s, --claim or --plot")
     if not suite and len(sources) not in (1, 2):
         raise InputError("give one code, the two factors of a product, or --suite")
-    from worstcase.support import plotting
+    from worstcase.support.plotting import drawing
     from worstcase.verifier import verify, verify_suite
 
     _check_outputs(sources, out, plot)
@@ -53,9 +62,7 @@ def command(
         _answer(reports := verify_suite(**options), long or None, as_json, out)
         _exit(reports)
     report = verify(*(codes[source] for source in sources), s=s, claims=claim or None, **options)
-    _answer(report, long or None, as_json, out)
-    if plot is not None:
-        plotting.save_picture(report.plot(plotting.offscreen_axes((7.5, 5.0))), plot)
+    _answer(report, long or None, as_json, out, (plot, drawing(report.plot, (7.5, 5.0))))
     _exit(report)
 
 
@@ -71,13 +78,14 @@ def _check_outputs(sources: list[str], out: Path | None, plot: Path | None) -> N
         require_picture_path(plot)
 
 
-def _answer(report: "Report | SuiteReport", long: bool | None, as_json: bool, out: Path | None) -> None:
-    if as_json:
-        show_json(report.to_dict())
-    else:
-        show(report.text(long=long))
-    if out is not None:
-        report.save(out, long=long)
+def _answer(
+    report: "Report | SuiteReport", long: bool | None, as_json: bool, out: Path | None, *more: Output
+) -> None:
+    with saved_first((out, lambda path: report.save(path, long=long)), *more):
+        if as_json:
+            show_json(report.to_dict())
+        else:
+            show(report.text(long=long))
 
 
 def _exit(report: "Report | SuiteReport") -> NoReturn:

@@ -2,6 +2,7 @@
 
 import io
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -62,6 +63,11 @@ def offscreen_axes(size: tuple[float, float] = (6.4, 4.2)) -> "Axes":
     from matplotlib.figure import Figure
 
     return Figure(figsize=size, layout="constrained").add_subplot()
+
+
+def drawing(plot: "Callable[[Axes], Axes]", size: tuple[float, float] = (6.4, 4.2)) -> Callable[[Path], None]:
+    """A function that draws ``plot`` to the file that it is given."""
+    return lambda path: save_picture(plot(offscreen_axes(size)), path)
 
 
 def save_picture(ax: "Axes", path: str | os.PathLike[str]) -> None:

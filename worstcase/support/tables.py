@@ -13,6 +13,7 @@ from fractions import Fraction
 
 _NUMBER = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?(?:/\d+)?")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_STRAY_BYTE = re.compile(r"[\ud800-\udfff]")  # how Python holds the bytes of a file name that is not UTF-8
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -33,8 +34,8 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 
 
 def printable(text: str) -> str:
-    """Replace control characters, which a terminal would obey, by spaces."""
-    return _CONTROL.sub(" ", text)
+    """Replace control characters, which a terminal would obey, by spaces, and stray bytes by "?"."""
+    return _STRAY_BYTE.sub("?", _CONTROL.sub(" ", text))
 
 
 def latex_text(text: str) -> str:
