@@ -10,13 +10,13 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from worstcase.design import realize
-from worstcase.design.deadline import Deadline
 from worstcase.design.milp import Milp, whole_value
 from worstcase.design.problem import design_problem
 from worstcase.design.realizing.deviation import least_deviation
 from worstcase.design.realizing.kernels.annealing import anneal
 from worstcase.design.realizing.row_milp import choose_rows
 from worstcase.errors import InputError
+from worstcase.support.clock import Clock
 
 
 def distance(problem, rows):
@@ -28,7 +28,7 @@ def distance(problem, rows):
 @pytest.mark.parametrize(("n", "k", "l", "lam"), [(7, 7, 3, 1), (13, 13, 4, 1), (9, 12, 4, 1)])
 def test_the_milp_finds_a_bibd(n, k, l, lam):
     rows = np.array([np.isin(range(n), holders) for holders in combinations(range(n), n * l // k)], dtype=int)
-    matrix, _ = choose_rows(design_problem(n, k, l, lam), rows, Fraction(0), Deadline(), exactly=True)
+    matrix, _ = choose_rows(design_problem(n, k, l, lam), rows, Fraction(0), Clock(), exactly=True)
     assert matrix.shape == (k, n) and (matrix.T @ matrix == (l - lam) * np.eye(n) + lam).all()
     found = realize(n, k, l, lam)
     assert (found.status, found.deviation, found.is_bibd) == ("optimal", 0, True)
@@ -87,7 +87,7 @@ def market_split():
 
 def test_a_stopped_milp_has_a_solution_but_is_not_finished():
     model, misses = market_split()
-    assert model.minimise(misses, Deadline.after(1)) == (True, False)
+    assert model.minimise(misses, Clock(1)) == (True, False)
 
 
 def test_ctrl_c_stops_the_milp(monkeypatch):
@@ -96,28 +96,28 @@ def test_ctrl_c_stops_the_milp(monkeypatch):
         problem.solverModel.run()
 
     monkeypatch.setattr(pulp.HiGHS, "callSolver", press_then_run)
-    (model, misses), deadline = market_split(), Deadline.after(60)
+    (model, misses), clock = market_split(), Clock(60)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            model.minimise(misses, deadline)
+            model.minimise(misses, clock)
     finally:
         signal.signal(signal.SIGINT, previous)
-    assert not deadline.passed
+    assert not clock.stopped()
 
 
 def test_an_infeasible_milp_has_no_solution():
     model = Milp()
     x = model.variable(5, integer=True)
     model.require(2 * x == 3)
-    assert model.minimise(1 * x, Deadline()) == (False, False)
+    assert model.minimise(1 * x, Clock()) == (False, False)
 
 
 def test_a_solved_milp_is_finished():
     model = Milp()
     x = model.variable(5, integer=True)
     model.require(2 * x >= 3)
-    assert model.minimise(1 * x, Deadline()) == (True, True) and whole_value(x) == 2
+    assert model.minimise(1 * x, Clock()) == (True, True) and whole_value(x) == 2
 
 
 @pytest.mark.parametrize("point", [(7, "7/2", 3, 1), (7, 10**6, 3, 1), (500, 7, 3, 1), (7, 7, -1, 1)])

@@ -12,11 +12,11 @@ from scipy.optimize import linprog
 from scipy.special import entr
 
 from worstcase.design import patterns, reed_muller_matrix, soft_design
-from worstcase.design.deadline import Deadline
 from worstcase.design.existence import pricing
 from worstcase.design.existence.full_system import PatternPool
 from worstcase.design.existence.simplex import ExactSimplex
 from worstcase.design.problem import design_problem
+from worstcase.support.clock import Clock
 
 HAIR = Fraction(1, 10**15)
 
@@ -68,17 +68,17 @@ def test_methods_agree_with_an_independent_lp(method, problem):
 
 @given(problems(), st.lists(st.integers(0, 63), max_size=30))
 def test_the_exact_simplex_needs_no_good_start(problem, start):
-    pool = PatternPool(problem, Deadline())
+    pool = PatternPool(problem, Clock())
     pool.add(patterns.all_keys(problem.n, problem.weights)[-1:])
     start = [key for key in start if key < 2**problem.n and key.bit_count() in problem.weights]
     simplex, expected = ExactSimplex(pool, problem.rhs, start), least_empty_chance(problem)
-    farkas = simplex.find_feasible(Deadline())
+    farkas = simplex.find_feasible(Clock())
     assert (farkas is None) == (expected is not None)
     if farkas:
         rows = [row for row in product((0, 1), repeat=problem.n) if sum(row) in problem.weights]
         assert min(value(farkas, row) for row in rows) >= 0 > np.dot(farkas, problem.rhs)
     else:
-        simplex.minimise_empty_rows(Deadline())
+        simplex.minimise_empty_rows(Clock())
         masses = simplex.masses()
         assert list(sum(mass * np.array(pool.column(key)) for key, mass in masses.items())) == problem.rhs
         assert min(masses.values()) > 0 and float(masses.get(0, 0)) == pytest.approx(expected, abs=1e-9)
@@ -111,18 +111,18 @@ def test_pricing_matches_brute_force(quadratic):
     }
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pricing, "_LOW_WORKERS", 2)
-        enumeration = pricing.Enumeration(n, y, weights, Deadline())
+        enumeration = pricing.Enumeration(n, y, weights, Clock())
         found = enumeration.negatives(3)
         assert bool(found) == (min(values.values()) < 0) and all(values[key] < 0 for key in found)
         if max(map(abs, y)) < 10:
-            by_milp = pricing.milp_pattern(n, np.array(y, dtype=float), weights, -1e9, Deadline())
+            by_milp = pricing.milp_pattern(n, np.array(y, dtype=float), weights, -1e9, Clock())
             assert enumeration.minimum() == values[by_milp] == min(values.values())
 
 
 def test_the_milp_alone_can_price(monkeypatch):
     monkeypatch.setattr(pricing, "descend", lambda *_: np.zeros(0, np.int64))
     problem = design_problem(*targets_of(np.random.default_rng(0).integers(0, 2, (30, 6))))
-    pool, y = PatternPool(problem, Deadline()), np.r_[2.5, -np.ones(3), np.ones(3), np.zeros(15)]
+    pool, y = PatternPool(problem, Clock()), np.r_[2.5, -np.ones(3), np.ones(3), np.zeros(15)]
     assert pool.grow(y, np.zeros(0, np.int64)) and pool.keys.tolist() == [0b111]
 
 

@@ -134,7 +134,7 @@ def test_floors_are_lower_bounds(monkeypatch, rows):
 
 
 def test_slow_valuations_go_to_a_child_process_that_obeys_the_clock(monkeypatch):
-    monkeypatch.setattr(valuation, "IN_PROCESS_SECONDS", -1.0)
+    monkeypatch.setattr(valuation, "valuation_seconds", lambda *_: 10.0)
     gram = wc.code(INSTANCES / "soft_20.txt").gram
     assert valuation.value(gram, [1, 4, 7], Clock()) == survivor_error(gram, [1, 4, 7])
     with pytest.raises(OutOfTime):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import highspy
 import pulp
 
-from worstcase.design.deadline import Deadline
+from worstcase.support.clock import Clock
 
 
 class Ending(NamedTuple):
@@ -39,15 +39,15 @@ class Milp:
     def require(self, constraint: Any) -> None:
         self._problem += constraint
 
-    def minimise(self, objective: Any, deadline: Deadline, *, target: float = -highspy.kHighsInf) -> Ending:
-        """Search until the deadline, or until the objective falls below ``target``."""
-        if deadline.passed:
+    def minimise(self, objective: Any, clock: Clock, *, target: float = -highspy.kHighsInf) -> Ending:
+        """Search until the clock stops, or until the objective falls below ``target``."""
+        if clock.stopped():
             return Ending(False, False)
         self._problem += objective
         with _interruptible() as callback:
             solver = pulp.HiGHS(
                 msg=False,
-                timeLimit=deadline.remaining,
+                timeLimit=clock.left(),
                 gapRel=0,
                 objective_target=target,
                 callbackTuple=(callback, None),

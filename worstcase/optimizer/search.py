@@ -12,7 +12,6 @@ import numpy as np
 
 from worstcase.codes import Code
 from worstcase.codes.soft_bibd import whole_parameter
-from worstcase.design.deadline import Deadline
 from worstcase.errors import InputError
 from worstcase.optimizer import walks
 from worstcase.optimizer.floor import least_error
@@ -54,14 +53,14 @@ def optimize(
     >>> optimize(6, 6, 3, 2).error
     Fraction(0, 1)
     """
-    deadline = Deadline.after(time_limit)
-    if deadline.end == math.inf:
+    clock = Clock(time_limit)
+    if clock.left() == math.inf:
         raise InputError("optimize needs a finite time limit")
     n, k = whole_parameter("n", n, 1, MAX_WORKERS), whole_parameter("k", k, 1, MAX_PIECES)
     l, s = whole_parameter("l", l, 1, k), whole_parameter("s", s, 0, n)
     threads = available_cores() if threads is None else whole_parameter("threads", threads, 1, MAX_THREADS)
     planner = Planner(n, k, l, s, whole_parameter("seed", seed, 0))
-    search = _Search(planner, s, least_error(n, k, l, s), deadline, threads, on_improvement)
+    search = _Search(planner, s, least_error(n, k, l, s), clock, threads, on_improvement)
     try:
         with one_blas_thread():
             search.off_the_clock(_compile_solver)
@@ -80,7 +79,7 @@ def _compile_solver() -> None:
 
 
 def _compile_annealing() -> None:
-    walks.run(Planner(3, 3, 2, 1, 0).next_run(0.0), Deadline(), threading.Event())
+    walks.run(Planner(3, 3, 2, 1, 0).next_run(0.0), Clock(), threading.Event())
 
 
 class _Search:
@@ -91,15 +90,15 @@ class _Search:
         planner: Planner,
         s: int,
         floor: Fraction,
-        deadline: Deadline,
+        clock: Clock,
         threads: int,
         on_improvement: Callable[[BestCode], None] | None,
     ) -> None:
         self.best: tuple[Code, Result] | None = None
         self.interrupted = False
-        self._planner, self._s, self._floor, self._deadline = planner, s, floor, deadline
+        self._planner, self._s, self._floor, self._clock = planner, s, floor, clock
         self._threads, self._on_improvement = threads, on_improvement
-        self._budget = deadline.remaining
+        self._budget = clock.left()
         self._waiting: walks.Candidate | None = None
         self._bar = math.inf  # what an estimate has to beat
         self._last_solve = 0.0  # seconds
@@ -113,17 +112,15 @@ class _Search:
 
     def off_the_clock(self, compile_kernels: Callable[[], None]) -> None:
         """As for the solver, loading kernels counts against the limit and compiling them does not."""
-        clock = Clock(self._deadline.remaining)
-        with clock.compiling(), show_compiling(None):
+        with self._clock.compiling(), show_compiling(None):
             compile_kernels()
-        self._deadline = Deadline(clock.deadline)
 
     def solve(self, matrix: np.ndarray, share: float = _SOLVE_SHARE) -> None:
         """Solve a matrix exactly, within a share of the time limit, and keep it if it is the best so far."""
-        if self.best and (self._finished() or self._deadline.passed):
+        if self.best and (self._finished() or self._clock.stopped()):
             return
         code, began = Code(matrix, name="optimized"), time.monotonic()
-        remaining = self._deadline.remaining
+        remaining = self._clock.left()
         seconds = min(max(share * self._budget, _SHORTEST_SOLVE), max(remaining - _GRACE, remaining / 2))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they concern candidates that are mostly thrown away
@@ -142,17 +139,17 @@ class _Search:
 
     def anneal(self) -> None:
         """Keep every thread on a run, until only the time for one last solve is left."""
-        if not (self._finished() or self._deadline.passed):
+        if not (self._finished() or self._clock.stopped()):
             self.off_the_clock(_compile_annealing)
         stop = threading.Event()
         running: set[Future[walks.Outcome]] = set()
         with ThreadPoolExecutor(self._threads) as pool:
             try:
-                while not self._finished() and not (until := self._end_of_runs()).passed:
+                while not self._finished() and not (until := self._end_of_runs()).stopped():
                     while len(running) < self._threads:
-                        plan = self._planner.next_run(min(until.remaining, self._budget / 20))
+                        plan = self._planner.next_run(min(until.left(), self._budget / 20))
                         running.add(pool.submit(walks.run, plan, until, stop))
-                    done, running = wait(running, until.remaining, FIRST_COMPLETED)
+                    done, running = wait(running, until.left(), FIRST_COMPLETED)
                     self._collect(done)
                     if time.monotonic() >= self._next_solve:
                         self._solve_waiting()
@@ -161,9 +158,9 @@ class _Search:
         self._collect(running)
         self._solve_waiting()
 
-    def _end_of_runs(self) -> Deadline:
+    def _end_of_runs(self) -> Clock:
         reserve = min(2 * self._last_solve + _GRACE, _SOLVE_SHARE * self._budget)
-        return Deadline(self._deadline.end - reserve)
+        return self._clock.within(self._clock.left() - reserve)
 
     def _collect(self, runs: set[Future[walks.Outcome]]) -> None:
         for outcome in (run.result() for run in runs):

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from worstcase.design.deadline import Deadline
 from worstcase.optimizer.kernels.adversary import workspace
 from worstcase.optimizer.kernels.annealing import BEST, CANDIDATES, REJECTED_CHEAPLY, Walk, anneal
 from worstcase.optimizer.starts import Symmetry, successors
+from worstcase.support.clock import Clock
 
 _MOST_SETS_LISTED = 50_000
 _SLICES = 20
@@ -44,14 +44,14 @@ class Outcome(NamedTuple):
     rejected_cheaply: int
 
 
-def run(plan: Plan, deadline: Deadline, stop: threading.Event) -> Outcome:
+def run(plan: Plan, clock: Clock, stop: threading.Event) -> Outcome:
     (k, n), s = plan.matrix.shape, plan.bad_sets.shape[1]
     walk, work = start_of(plan), workspace(n, s)
     exhaustive = comb(n + 1, s) <= _MOST_SETS_LISTED * max(plan.symmetry.workers)
     random = np.random.default_rng(plan.seed)
     anneal(walk, work, exhaustive, 0.0, 0, plan.seed)
     slice_seconds, spent, moves = min(plan.seconds / _SLICES, _LONGEST_SLICE), 0.0, 1
-    while spent < plan.seconds and not (deadline.passed or stop.is_set()):
+    while spent < plan.seconds and not (clock.stopped() or stop.is_set()):
         began = time.thread_time()
         temperature = plan.temperature * 0.1 ** (spent / plan.seconds)
         anneal(walk, work, exhaustive, temperature, moves, int(random.integers(2**32)))

@@ -14,8 +14,15 @@ GRACE = 0.4  # seconds after a stop that may go into a better interval
 LONGEST_LOAD = 3.0  # seconds
 
 
-class OutOfTime(Exception):
-    """A long exact computation was abandoned because the clock had stopped."""
+class Undecided(Exception):
+    """A step stopped without an answer. The message says why."""
+
+
+class OutOfTime(Undecided):
+    """A step was abandoned because the clock had stopped."""
+
+    def __init__(self, reason: str = "time ran out") -> None:
+        super().__init__(reason)
 
 
 class Clock:
@@ -26,16 +33,33 @@ class Clock:
             raise InputError(f"the time limit must be a number of seconds, 0 or more, not {time_limit!r}")
         self.deadline = math.inf if time_limit is None else time.monotonic() + float(time_limit)
         self.interrupted = False
+        self._whole: Clock | None = None
 
     def __reduce__(self) -> tuple[type["Clock"], tuple[()]]:
         """A deadline means nothing on another machine, so a copy sent there never stops."""
         return Clock, ()
 
     def remaining(self) -> float:
-        return self.deadline - time.monotonic()
+        """Seconds until the stop, negative after it."""
+        own = self.deadline - time.monotonic()
+        return own if self._whole is None else min(own, self._whole.remaining())
+
+    def left(self) -> float:
+        """What remains, as a time limit to pass on."""
+        return max(0.0, self.remaining())
+
+    def within(self, seconds: float) -> "Clock":
+        """A clock for one step, which stops after ``seconds`` or when this one does."""
+        step = Clock(max(0.0, min(seconds, self.remaining())))
+        step._whole = self
+        return step
 
     def stopped(self) -> bool:
         return self.remaining() <= 0
+
+    def check(self) -> None:
+        if self.stopped():
+            raise OutOfTime
 
     def overdue(self) -> bool:
         return self.remaining() <= -GRACE

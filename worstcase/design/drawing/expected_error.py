@@ -14,11 +14,11 @@ import numpy as np
 from worstcase.codes import Code, SoftDraw
 from worstcase.codes.limits import require_size
 from worstcase.codes.soft_bibd import row_blocks, whole_parameter
-from worstcase.design.deadline import Deadline
 from worstcase.design.drawing.rows import sampler_of
 from worstcase.design.existence.decide import soft_design
 from worstcase.design.existence.soft_design import SoftDesign
 from worstcase.errors import InputError
+from worstcase.support.clock import Clock
 from worstcase.support.confidence import mean_interval, read_confidence
 from worstcase.support.tables import Table
 
@@ -75,7 +75,7 @@ def expected_error(
 
     The interval holds at any number of trials, and allows for an outcome too rare to have been seen.
     """
-    deadline = Deadline.after(time_limit)
+    clock = Clock(time_limit)
     factors = _factors(design)
     n = prod(factor.problem.n for factor in factors)
     require_size(n, 1, what="the design")
@@ -85,7 +85,7 @@ def expected_error(
     errors: list[float] = []
     for error in _errors(factors, np.setdiff1d(np.arange(n), lost), whole_parameter("seed", seed, 0)):
         errors.append(error)
-        if len(errors) == trials or (len(errors) >= 2 and deadline.passed):
+        if len(errors) == trials or (len(errors) >= 2 and clock.stopped()):
             break
     low, high = mean_interval(errors, confidence)
     return ErrorEstimate(float(np.mean(errors)), low, high, confidence, len(errors), lost)

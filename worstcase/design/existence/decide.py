@@ -9,7 +9,6 @@ from math import gcd, lcm
 
 from worstcase.codes.soft_bibd import Number, obstruction
 from worstcase.design import patterns
-from worstcase.design.deadline import Deadline, Undecided
 from worstcase.design.existence.closed_forms import paper_masses, paper_solution
 from worstcase.design.existence.full_system import solve_patterns
 from worstcase.design.existence.obstructions import short_farkas
@@ -19,13 +18,14 @@ from worstcase.design.existence.weight_classes import solve_closed_form, solve_w
 from worstcase.design.problem import MAX_UNEQUAL_WORKERS, DesignProblem, Loads, Overlaps, design_problem
 from worstcase.errors import InputError
 from worstcase.proofs.design import check_design
+from worstcase.support.clock import Clock, Undecided
 
 OBJECTIVES = ("empty_rows", "max_weight", "entropy")
 DEFAULT_TIME_LIMIT = 120.0
 MAX_ENTROPY_WORKERS = 16  # without symmetry
 _FULL_IS_FASTER_UP_TO = 12
 
-Method = Callable[[DesignProblem, Deadline], Answer]
+Method = Callable[[DesignProblem, Clock], Answer]
 
 
 def soft_design(
@@ -55,12 +55,12 @@ def soft_design(
     >>> soft_design(7, 7, 3, "0.999").farkas
     (12, -6, 2)
     """
-    deadline = Deadline.after(time_limit)
+    clock = Clock(time_limit)
     problem = design_problem(n, k, l, lam, allowed_weights)
-    return decide(problem, objective, method, deadline)
+    return decide(problem, objective, method, clock)
 
 
-def decide(problem: DesignProblem, objective: str, method: str, deadline: Deadline) -> SoftDesign:
+def decide(problem: DesignProblem, objective: str, method: str, clock: Clock) -> SoftDesign:
     """`soft_design` for a problem that has been read."""
     _require_applicable(problem, objective, method)
     if method == "auto":
@@ -70,17 +70,17 @@ def decide(problem: DesignProblem, objective: str, method: str, deadline: Deadli
         method = "closed_form" if problem.symmetric else "full_lp" if listable else "column_generation"
     solve = _METHODS[method][0]
     try:
-        answer = solve(problem, deadline)
+        answer = solve(problem, clock)
     except Undecided as stop:
         return SoftDesign(problem, "undecided", method, objective, reason=str(stop))
     if not answer.farkas and objective == "max_weight":
-        answer = _lightest(problem, solve, answer, deadline)
+        answer = _lightest(problem, solve, answer, clock)
     elif not answer.farkas and objective == "entropy":
-        answer = _most_uniform(problem, answer, deadline)
+        answer = _most_uniform(problem, answer, clock)
     return _checked(problem, objective, method, answer)
 
 
-def _solve_as_the_paper(problem: DesignProblem, deadline: Deadline) -> Answer:
+def _solve_as_the_paper(problem: DesignProblem, clock: Clock) -> Answer:
     solution = paper_solution(problem.n, problem.k, problem.l, problem.lam)  # type: ignore[arg-type]
     if not solution.non_negative:
         raise Undecided("the paper's (α, β, γ) solution has a negative entry here; any other method decides")
@@ -120,14 +120,14 @@ def _require_applicable(problem: DesignProblem, objective: str, method: str) -> 
             raise InputError(f"the method {method} needs n ≤ {limit:,}, not {problem.n:,}")
 
 
-def _lightest(problem: DesignProblem, solve: Method, best: Answer, deadline: Deadline) -> Answer:
+def _lightest(problem: DesignProblem, solve: Method, best: Answer, clock: Clock) -> Answer:
     """Bisect on the heaviest weight allowed, starting with the lightest that the weight's moments permit."""
     weights, moments = tuple(problem.weights), problem.moments
     low = bisect_left(range(len(weights)), True, key=lambda top: not obstruction(moments, weights[: top + 1]))
     trial = low
     try:
         while low < weights.index(_heaviest(best)):
-            answer = solve(replace(problem, allowed_weights=weights[: trial + 1]), deadline)
+            answer = solve(replace(problem, allowed_weights=weights[: trial + 1]), clock)
             low, best = (trial + 1, best) if answer.farkas else (low, answer)
             trial = (low + weights.index(_heaviest(best))) // 2
     except Undecided:
@@ -139,11 +139,11 @@ def _heaviest(answer: Answer) -> int:
     return max(answer.weights or (key.bit_count() for key in answer.patterns or ()))
 
 
-def _most_uniform(problem: DesignProblem, feasible: Answer, deadline: Deadline) -> Answer:
+def _most_uniform(problem: DesignProblem, feasible: Answer, clock: Clock) -> Answer:
     from worstcase.design.existence.entropy import greatest_entropy
 
     with suppress(Undecided):
-        return greatest_entropy(problem, deadline) or feasible._replace(optimal=False)
+        return greatest_entropy(problem, clock) or feasible._replace(optimal=False)
     return feasible._replace(optimal=False)
 
 

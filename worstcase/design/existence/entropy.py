@@ -16,18 +16,18 @@ from scipy.special import gammaln, logsumexp, softmax
 
 from worstcase.codes.soft_bibd import Moments, concentrated, neighbours, obstruction
 from worstcase.design import patterns
-from worstcase.design.deadline import Deadline
 from worstcase.design.existence.full_system import solve_patterns
 from worstcase.design.existence.solution import Answer
 from worstcase.design.problem import DesignProblem
+from worstcase.support.clock import Clock
 
 _GRID = 10**15
 _SHARES_LEFT = (1e-9, 1e-7, 1e-5, 1e-3)
 
 
-def greatest_entropy(problem: DesignProblem, deadline: Deadline) -> Answer | None:
+def greatest_entropy(problem: DesignProblem, clock: Clock) -> Answer | None:
     """The distribution for a feasible problem, or None if the fit cannot be made exact."""
-    return _by_weight(problem) if problem.symmetric else _by_pattern(problem, deadline)
+    return _by_weight(problem) if problem.symmetric else _by_pattern(problem, clock)
 
 
 def _rounded_down(masses: np.ndarray) -> Iterator[np.ndarray]:
@@ -97,27 +97,27 @@ def _root(increasing: Callable[[float], float]) -> float:
     return brentq(increasing, near, far, xtol=1e-18, disp=False) if start else 0.0
 
 
-def _by_pattern(problem: DesignProblem, deadline: Deadline) -> Answer | None:
+def _by_pattern(problem: DesignProblem, clock: Clock) -> Answer | None:
     keys, rhs = patterns.all_keys(problem.n, problem.weights), problem.rhs
     features = patterns.features(patterns.bits(problem.n, keys))
-    fitted = _fit_patterns(features[:, 1:] - np.array(rhs[1:], dtype=float), deadline)
+    fitted = _fit_patterns(features[:, 1:] - np.array(rhs[1:], dtype=float), clock)
     for kept in _rounded_down(fitted):
         totals = (int(kept[column].sum()) for column in features.T)
         share, *rest = (target - Fraction(total, _GRID) for target, total in zip(rhs, totals, strict=True))
         remainder = replace(problem, k=share, l=tuple(rest[: problem.n]), lam=tuple(rest[problem.n :]))
-        if min(rest) >= 0 and (answer := solve_patterns(remainder, deadline, generate=True)).patterns:
+        if min(rest) >= 0 and (answer := solve_patterns(remainder, clock, generate=True)).patterns:
             return Answer(patterns=_combined(keys, kept, answer.patterns), optimal=None)
     return None
 
 
-def _fit_patterns(centred: np.ndarray, deadline: Deadline) -> np.ndarray:
+def _fit_patterns(centred: np.ndarray, clock: Clock) -> np.ndarray:
     """Newton's method on the dual, log sum exp(centred · multipliers), whose gradient is the residual.
 
     On the boundary the multipliers diverge, and the mass of the rows off that face falls geometrically.
     """
     exponents = np.zeros(len(centred))
     for _ in range(200):
-        deadline.check()
+        clock.check()
         exponents -= logsumexp(exponents)
         masses = np.exp(exponents)
         gradient = masses @ centred

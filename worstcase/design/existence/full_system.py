@@ -9,12 +9,12 @@ import numpy as np
 import scipy.sparse
 
 from worstcase.design import patterns
-from worstcase.design.deadline import Deadline, Undecided
 from worstcase.design.existence import lp, pricing
 from worstcase.design.existence.simplex import EMPTY_ROW, ExactSimplex
 from worstcase.design.existence.solution import Answer
 from worstcase.design.problem import DesignProblem
 from worstcase.proofs.design import MAX_ENUMERATED_WORKERS
+from worstcase.support.clock import Clock, Undecided
 
 _DESCENTS = 300
 # Enumeration follows the MILP wherever it can, and is usually faster, so the MILP is then kept short.
@@ -25,8 +25,8 @@ _ROUNDING_SCALES = (1, 2, 3, 4, 6, 12, 60, 10**3, 10**5, 10**8)
 class PatternPool:
     """The patterns met so far, and the searches for more."""
 
-    def __init__(self, problem: DesignProblem, deadline: Deadline) -> None:
-        self.n, self.weights, self.deadline = problem.n, problem.weights, deadline
+    def __init__(self, problem: DesignProblem, clock: Clock) -> None:
+        self.n, self.weights, self.clock = problem.n, problem.weights, clock
         self.keys = np.zeros(0, np.int64)
         self.matrix = scipy.sparse.csc_array((patterns.size(self.n), 0))
         self._random = np.random.default_rng(0)
@@ -61,7 +61,7 @@ class PatternPool:
         if self._add_negative(y, np.union1d(minima, near[np.isin(np.bitwise_count(near), nonempty)])):
             return True
         can_enumerate = self.n <= MAX_ENUMERATED_WORKERS
-        until = self.deadline.within(_SHORT_MILP_SECONDS) if can_enumerate else self.deadline
+        until = self.clock.within(_SHORT_MILP_SECONDS) if can_enumerate else self.clock
         key = pricing.milp_pattern(self.n, y, nonempty, -10 * lp.TOLERANCE, until)
         return key is not None and self._add_negative(y, np.array([key]))
 
@@ -85,7 +85,7 @@ class PatternPool:
             self.add(pricing.descend(self.n, rounded, weights, self.random_rows(_DESCENTS)))
             key = self._most_negative(rounded, skip_empty)
         if key is None:
-            found = pricing.Enumeration(self.n, y, weights, self.deadline).negatives(_DESCENTS)
+            found = pricing.Enumeration(self.n, y, weights, self.clock).negatives(_DESCENTS)
             self.add(np.array(found, dtype=np.int64))
             key = found[0] if found else None
         return key
@@ -99,24 +99,24 @@ class PatternPool:
         return int(self.keys[best]) if values[best] < -1e-9 else None
 
 
-def solve_patterns(problem: DesignProblem, deadline: Deadline, *, generate: bool) -> Answer:
+def solve_patterns(problem: DesignProblem, clock: Clock, *, generate: bool) -> Answer:
     """Decide the full system, with the least mass on the empty row. Raises `Undecided`."""
-    pool, rhs = PatternPool(problem, deadline), problem.rhs
+    pool, rhs = PatternPool(problem, clock), problem.rhs
     if generate:
         proposal = _generate_columns(pool, rhs)
     else:
         pool.add(patterns.all_keys(problem.n, problem.weights))
-        proposal = lp.propose(pool.matrix, rhs, pool.keys == EMPTY_ROW, deadline)
+        proposal = lp.propose(pool.matrix, rhs, pool.keys == EMPTY_ROW, clock)
     if proposal.shortfall > 0 and (farkas := _rounded_farkas(pool, rhs, proposal.y)):
         return Answer(farkas=farkas)
     start = pool.keys[lp.likely_basis(pool.matrix, pool.keys == EMPTY_ROW, proposal)]
     simplex = ExactSimplex(pool, rhs, start.tolist())
-    if farkas := simplex.find_feasible(deadline):
+    if farkas := simplex.find_feasible(clock):
         largest = max(map(abs, farkas))
         shorter = _rounded_farkas(pool, rhs, np.array([entry / largest for entry in farkas]))
         return Answer(farkas=shorter or farkas)
     try:
-        simplex.minimise_empty_rows(deadline)
+        simplex.minimise_empty_rows(clock)
     except Undecided:
         return Answer(patterns=simplex.masses(), optimal=False)
     return Answer(patterns=simplex.masses())
@@ -130,7 +130,7 @@ def _generate_columns(pool: PatternPool, rhs: list[Fraction]) -> lp.Proposal:
     cost_when_thinned = np.inf
     while True:
         is_empty = pool.keys == EMPTY_ROW
-        proposal = lp.propose(pool.matrix, rhs, is_empty, pool.deadline)
+        proposal = lp.propose(pool.matrix, rhs, is_empty, pool.clock)
         if proposal.cost < lp.TOLERANCE:
             return proposal
         # Thinning keeps the LP small. Doing it only after progress keeps the loop finite.
@@ -153,7 +153,7 @@ def _rounded_farkas(pool: PatternPool, rhs: list[Fraction], y: np.ndarray) -> li
         expectation = sum(term * target for term, target in zip(terms, rhs, strict=True))
         if expectation < (pool.matrix.T @ np.array(terms, dtype=float)).min():
             with suppress(Undecided):
-                least = pricing.Enumeration(pool.n, terms, pool.weights, pool.deadline).minimum()
+                least = pricing.Enumeration(pool.n, terms, pool.weights, pool.clock).minimum()
                 if expectation < least:
                     terms[0] = -least
                     return [term // gcd(*terms) for term in terms]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from worstcase.design.deadline import Deadline, Undecided
+from worstcase.support.clock import Clock, Undecided
 
 TOLERANCE = 1e-7
 # The price of missing an equation, against 1 for the mass of the empty row.
@@ -23,7 +23,7 @@ class Proposal(NamedTuple):
     cost: float
 
 
-def propose(matrix: Any, rhs: Sequence[Fraction], is_empty: np.ndarray, deadline: Deadline) -> Proposal:
+def propose(matrix: Any, rhs: Sequence[Fraction], is_empty: np.ndarray, clock: Clock) -> Proposal:
     """Minimise the mass of the empty row over p >= 0, with a penalty on the 1-norm of A p - b.
 
     The penalty gives every system an optimum and a dual vector, feasible or not. The entries of b are
@@ -31,7 +31,7 @@ def propose(matrix: Any, rhs: Sequence[Fraction], is_empty: np.ndarray, deadline
     """
     import cvxpy as cp
 
-    deadline.check()
+    clock.check()
     masses = cp.Variable(matrix.shape[1], nonneg=True)
     over, under = (cp.Variable(len(rhs), nonneg=True) for _ in range(2))
     equations = matrix @ masses - over + under == np.array([float(min(value, Fraction(2))) for value in rhs])
@@ -40,10 +40,10 @@ def propose(matrix: Any, rhs: Sequence[Fraction], is_empty: np.ndarray, deadline
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            problem.solve(solver=cp.HIGHS, time_limit=deadline.remaining, presolve="off")
+            problem.solve(solver=cp.HIGHS, time_limit=clock.left(), presolve="off")
     except cp.SolverError as error:
         raise Undecided("the LP solver failed") from error
-    deadline.check()
+    clock.check()
     if masses.value is None or equations.dual_value is None:
         raise Undecided(f"the LP solver stopped with status {problem.status}")
     return Proposal(masses.value, equations.dual_value, float(shortfall.value), float(problem.value))

@@ -11,8 +11,8 @@ from itertools import combinations
 import numpy as np
 
 from worstcase.design import patterns
-from worstcase.design.deadline import Deadline, Undecided
 from worstcase.proofs.design import MAX_ENUMERATED_WORKERS
+from worstcase.support.clock import Clock, Undecided
 
 _LOW_WORKERS = 16
 _TERM_BITS = 52  # a sum of fewer than 2^10 such terms fits in int64
@@ -39,9 +39,7 @@ def descend(n: int, y: np.ndarray, weights: Sequence[int], starts: np.ndarray) -
     return np.unique(rows @ (1 << np.arange(n, dtype=np.int64)))
 
 
-def milp_pattern(
-    n: int, y: np.ndarray, weights: Sequence[int], below: float, deadline: Deadline
-) -> int | None:
+def milp_pattern(n: int, y: np.ndarray, weights: Sequence[int], below: float, clock: Clock) -> int | None:
     """Minimise the quadratic with PuLP, stopping at the first pattern where it is under ``below``."""
     import pulp
 
@@ -61,7 +59,7 @@ def milp_pattern(
     objective = pulp.lpSum(
         term * variable for term, variable in zip(y[1:].tolist(), held + both, strict=True)
     )
-    if not model.minimise(objective, deadline, target=float(below - y[0])).has_solution:
+    if not model.minimise(objective, clock, target=float(below - y[0])).has_solution:
         return None
     key = patterns.key_of(worker for worker in range(n) if whole_value(held[worker]))
     return key if key.bit_count() in weights else None
@@ -73,8 +71,8 @@ class Enumeration:
     Only the workers that the quadratic involves are enumerated; the others just make up the weight.
     """
 
-    def __init__(self, n: int, y: Sequence[int], weights: Sequence[int], deadline: Deadline) -> None:
-        self._n, self._weights, self._deadline = n, weights, deadline
+    def __init__(self, n: int, y: Sequence[int], weights: Sequence[int], clock: Clock) -> None:
+        self._n, self._weights, self._clock = n, weights, clock
         self._y = np.array(y, dtype=object)
         _, linear, pairs = patterns.split(n, self._y)
         involved = (linear != 0) | (pairs != 0).any(axis=1)
@@ -97,7 +95,7 @@ class Enumeration:
             suspects = np.flatnonzero(values < 0)
             suspects = suspects[np.argsort(values[suspects], kind="stable")]
             for start in range(0, len(suspects), count):
-                self._deadline.check()
+                self._clock.check()
                 keys = [self._complete(int(part)) for part in parts[suspects[start : start + count]]]
                 columns = patterns.features(patterns.bits(self._n, keys))
                 found += [key for key, column in zip(keys, columns, strict=True) if self._y[column].sum() < 0]
@@ -123,7 +121,7 @@ class Enumeration:
             [any(0 <= w - count <= spare for w in self._weights) for count in range(self._n + 1)]
         )
         for part, value in enumerate(high_values):
-            self._deadline.check()
+            self._clock.check()
             cross = _subset_sums(pairs[np.ix_(low, high[list(patterns.members(part))])].sum(axis=1))
             kept = reachable[low_counts + part.bit_count()]
             if kept.any():

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 import flint
 
-from worstcase.design.deadline import Deadline
+from worstcase.support.clock import Clock
 
 EMPTY_ROW = 0
 _WORD_PRIME = 2**61 - 1
@@ -54,10 +54,10 @@ class ExactSimplex:
             key: Fraction(int(value.p), int(value.q)) for key, value in pairs if key is not None and value
         }
 
-    def find_feasible(self, deadline: Deadline) -> list[int] | None:
+    def find_feasible(self, clock: Clock) -> list[int] | None:
         """Drive the artificial columns to zero, or return a y with y A >= 0 and y . b < 0."""
         while self._has_mass(None):
-            deadline.check()
+            clock.check()
             y = self._dual(None)
             key = self._columns.violator(y)
             if key is None:
@@ -66,10 +66,10 @@ class ExactSimplex:
             self._pivot(self._leaving_slot(direction), key, direction)
         return None
 
-    def minimise_empty_rows(self, deadline: Deadline) -> None:
+    def minimise_empty_rows(self, clock: Clock) -> None:
         """From a feasible basis, make the mass of the empty row least. Every step stays feasible."""
         while self._has_mass(EMPTY_ROW):
-            deadline.check()
+            clock.check()
             key = self._columns.violator(self._dual(EMPTY_ROW), skip_empty=True)
             if key is None:
                 return

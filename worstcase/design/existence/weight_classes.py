@@ -7,11 +7,11 @@ from math import comb
 import numpy as np
 
 from worstcase.codes.soft_bibd import fewest_empty_rows, obstruction
-from worstcase.design.deadline import Deadline
 from worstcase.design.existence import lp
 from worstcase.design.existence.simplex import EMPTY_ROW, ExactSimplex
 from worstcase.design.existence.solution import Answer
 from worstcase.design.problem import DesignProblem
+from worstcase.support.clock import Clock
 
 
 class WeightColumns:
@@ -29,14 +29,14 @@ class WeightColumns:
         return weight if value < 0 else None
 
 
-def solve_closed_form(problem: DesignProblem, deadline: Deadline) -> Answer:
+def solve_closed_form(problem: DesignProblem, clock: Clock) -> Answer:
     """Decide by the edges of the feasible polygon, with the least mass on the empty row."""
     if farkas := obstruction(problem.moments, problem.weights):
         return Answer(farkas=list(farkas))
     return Answer(weights=fewest_empty_rows(problem.moments, problem.weights))
 
 
-def solve_weight_lp(problem: DesignProblem, deadline: Deadline) -> Answer:
+def solve_weight_lp(problem: DesignProblem, clock: Clock) -> Answer:
     """Decide by the LP, with the least mass on the empty row. Raises `Undecided`."""
     weights = np.array(problem.weights)
     rhs = [Fraction(1), *problem.moments]
@@ -44,10 +44,10 @@ def solve_weight_lp(problem: DesignProblem, deadline: Deadline) -> Answer:
     scales = [1, problem.n, comb(problem.n, 2)]
     matrix = np.array([np.ones(len(weights)), weights, weights * (weights - 1) / 2]) / np.c_[scales]
     chances = [value / scale for value, scale in zip(rhs, scales, strict=True)]
-    proposal = lp.propose(matrix, chances, weights == EMPTY_ROW, deadline)
+    proposal = lp.propose(matrix, chances, weights == EMPTY_ROW, clock)
     start = weights[lp.likely_basis(matrix, weights == EMPTY_ROW, proposal)]
     simplex = ExactSimplex(WeightColumns(problem.weights), rhs, start.tolist())
-    if farkas := simplex.find_feasible(deadline):
+    if farkas := simplex.find_feasible(clock):
         return Answer(farkas=farkas)
-    simplex.minimise_empty_rows(deadline)
+    simplex.minimise_empty_rows(clock)
     return Answer(weights=simplex.masses())

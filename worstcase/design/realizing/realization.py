@@ -12,9 +12,9 @@ import numpy as np
 
 from worstcase.codes import Code, bibd, can_build_bibd
 from worstcase.codes.soft_bibd import Number, neighbours, rows_of_weights, whole_parameter
-from worstcase.design.deadline import Deadline
 from worstcase.design.problem import DesignProblem, Loads, Overlaps, design_problem
 from worstcase.design.realizing.deviation import deviation, gaps, least_deviation
+from worstcase.support.clock import Clock
 from worstcase.support.tables import Table, short_fraction
 
 MAX_WORKERS = 200
@@ -99,10 +99,10 @@ def realize(
     >>> realize(7, 7, 3, 1).is_bibd
     True
     """
-    deadline = Deadline.after(time_limit)
+    clock = Clock(time_limit)
     problem = design_problem(whole_parameter("n", n, 2, MAX_WORKERS), k, l, lam, allowed_weights)
     whole_parameter("k", k, 1, MAX_PIECES)
-    search = _Search(problem, whole_parameter("seed", seed, 0), deadline)
+    search = _Search(problem, whole_parameter("seed", seed, 0), clock)
     try:
         status = search.run()
     except KeyboardInterrupt:
@@ -115,8 +115,8 @@ def realize(
 class _Search:
     """The best matrix so far, always valued exactly, and the two ways of looking for a better one."""
 
-    def __init__(self, problem: DesignProblem, seed: int, deadline: Deadline) -> None:
-        self.problem, self.deadline = problem, deadline
+    def __init__(self, problem: DesignProblem, seed: int, clock: Clock) -> None:
+        self.problem, self.clock = problem, clock
         self.random = np.random.default_rng(seed)
         self.bound = least_deviation(problem)
         mean = min(max(problem.moments.mean, Fraction(problem.weights[0])), Fraction(problem.weights[-1]))
@@ -128,7 +128,7 @@ class _Search:
 
     @property
     def over(self) -> bool:
-        return self.record == self.bound or self.deadline.passed
+        return self.record == self.bound or self.clock.stopped()
 
     def run(self) -> str:
         converged = self._solve_listed_rows()
@@ -138,14 +138,14 @@ class _Search:
                 break
             started = time.monotonic()
             met = [self._anneal(2**round_number) for _ in range(4) if not self.over]
-            until = self.deadline.within(_MILP_SHARE * (time.monotonic() - started))
+            until = self.clock.within(_MILP_SHARE * (time.monotonic() - started))
             self._solve_milp(np.vstack([self.best, *met]), until)
         return "optimal" if self.record == self.bound else "converged" if converged else "limit"
 
     def _solve_listed_rows(self) -> bool:
         """Try the rows of the weights around the mean, then all rows. True if the latter was finished."""
         n, finished = self.problem.n, False
-        until = self.deadline.within(_MILP_SHARE * min(self.deadline.remaining, 2 * DEFAULT_TIME_LIMIT))
+        until = self.clock.within(_MILP_SHARE * min(self.clock.left(), 2 * DEFAULT_TIME_LIMIT))
         for weights in dict.fromkeys([tuple(self.likely), tuple(self.problem.weights)]):
             if sum(comb(n, weight) for weight in weights) > _MAX_CANDIDATES:
                 return False
@@ -155,9 +155,9 @@ class _Search:
             finished = self._solve_milp(rows, until)
         return finished
 
-    def _solve_milp(self, rows: np.ndarray, until: Deadline, *, exactly: bool = False) -> bool:
+    def _solve_milp(self, rows: np.ndarray, until: Clock, *, exactly: bool = False) -> bool:
         entries = (rows.sum(axis=1) ** 2 // 2).sum() + 3 * self.problem.n**2
-        if self.over or until.passed or entries > _MAX_MILP_ENTRIES:
+        if self.over or until.stopped() or entries > _MAX_MILP_ENTRIES:
             return False
         from worstcase.design.realizing.row_milp import choose_rows
 
@@ -191,7 +191,7 @@ class _Search:
         for temperature in np.repeat(_TEMPERATURES, calls_per_temperature):
             seed = int(self.random.integers(2**32))
             record = anneal(matrix, excess, allowed, best, record, temperature, _STEPS_PER_CALL, seed)
-            if self.deadline.passed or record < self.bound + 1e-6:
+            if self.clock.stopped() or record < self.bound + 1e-6:
                 break
         self._offer(best)
         return best

@@ -7,16 +7,16 @@ import numpy as np
 import pulp
 
 from worstcase.design import patterns
-from worstcase.design.deadline import Deadline
 from worstcase.design.milp import Milp, whole_value
 from worstcase.design.problem import DesignProblem
+from worstcase.support.clock import Clock
 
 
 def choose_rows(
     problem: DesignProblem,
     rows: np.ndarray,
     good_enough: Fraction,
-    deadline: Deadline,
+    clock: Clock,
     *,
     exactly: bool = False,
 ) -> tuple[np.ndarray | None, bool]:
@@ -34,7 +34,7 @@ def choose_rows(
         total = pulp.lpSum(counts[row] for row in np.flatnonzero(holds))
         costs.append(_distance(model, total, min(target, problem.k), 0 if exactly else None))
     offset = sum(target - k if target > k else target % 1 for target in problem.loads + problem.overlaps)
-    ending = model.minimise(pulp.lpSum(costs), deadline, target=float(good_enough - offset) + 1e-6)
+    ending = model.minimise(pulp.lpSum(costs), clock, target=float(good_enough - offset) + 1e-6)
     chosen = [whole_value(count) for count in counts] if ending.has_solution else []
     return np.repeat(rows, chosen, axis=0) if sum(chosen) == k else None, ending.finished
 
