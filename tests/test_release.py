@@ -60,7 +60,11 @@ def test_every_released_flag_is_offered(cli):
     offered = {
         f"{name} {flag}"
         for name, command in commands.items()
-        for flag in ("-h", "--help", *(flag for each in command.params for flag in each.opts + each.secondary_opts))
+        for flag in (
+            "-h",
+            "--help",
+            *(flag for each in command.params for flag in each.opts + each.secondary_opts),
+        )
     }
     # The list was taken from the help texts, and that of check mentions another command's flag.
     assert set(FLAGS) - offered <= {"check --proof"}
