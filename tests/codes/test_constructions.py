@@ -249,3 +249,23 @@ def test_any_expression_gives_a_code_or_an_input_error(expressions):
             assert code(expression).n >= 1
         except InputError as error:
             assert str(error)
+
+
+@pytest.mark.parametrize(("n", "s"), [(1, 0), (4, 0), (5, 1), (6, 2), (7, 3), (4, 3)])
+def test_a_tandon_code_recovers_from_s_stragglers_and_no_more(n, s):
+    rows = codes.code(f"tandon({n},{s},seed=3)").rows()
+    assert all(bool(rows[i][j]) == ((i - j) % n <= s) for i in range(n) for j in range(n))
+    assert all(rows[j][j] == 1 for j in range(n))
+    assert worst_error(rows, s) == 0 < worst_error(rows, s + 1)
+
+
+def test_a_tandon_code_follows_its_seed():
+    assert codes.tandon(8, 2) == codes.code("tandon(8,2,seed=0)") != codes.tandon(8, 2, seed=1)
+
+
+@pytest.mark.parametrize(
+    ("n", "s", "cause"), [(5, 5, "less than"), (5, -1, "s"), (2000, 1000, "too long"), (400, 9, "digits")]
+)
+def test_an_impossible_tandon_code_is_refused(n, s, cause):
+    with pytest.raises(InputError, match=cause):
+        codes.tandon(n, s)

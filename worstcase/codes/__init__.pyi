@@ -21,6 +21,7 @@ from .families import (
     complement as complement,
     cyclic as cyclic,
     frc as frc,
+    tandon as tandon,
     transpose as transpose,
 )
 from .gradient_code import Code as Code, SoftDraw as SoftDraw, kron as kron

@@ -24,7 +24,7 @@ from worstcase.errors import InputError
 CONSTRUCTIONS = (
     *("all_subsets", "bernoulli", "bibd", "complement", "cyclic", "derived", "difference_set", "dual_ag"),
     *("expander", "fano", "frc", "graph_code", "hadamard", "paley", "pg", "residual", "soft"),
-    *("steiner_triples", "transpose"),
+    *("steiner_triples", "tandon", "transpose"),
 )
 _OF_A_CODE = ("complement", "derived", "residual", "transpose")
 _OF_A_GRAPH = ("expander", "graph_code")

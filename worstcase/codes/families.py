@@ -1,4 +1,4 @@
-"""Fractional repetition, cyclic and Bernoulli codes, and operations on any code."""
+"""Fractional repetition, cyclic, Tandon and Bernoulli codes, and operations on any code."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ import numpy as np
 from worstcase.codes.bibds import incidence
 from worstcase.codes.entries import Entries
 from worstcase.codes.gradient_code import Code
-from worstcase.codes.limits import require_size
+from worstcase.codes.limits import MAX_SCALED_DIGITS, require_digits, require_size
 from worstcase.codes.numbers import Number, ratio_of, whole, whole_list
 from worstcase.errors import InputError
 
@@ -60,6 +60,34 @@ def cyclic(n: int, l: int | Iterable[int]) -> Code:
     return code
 
 
+def tandon(n: int, s: int, seed: int = 0) -> Code:
+    """The weighted cyclic code of Tandon, Lei, Dimakis and Karampatziakis (arXiv 1612.03301), in fractions.
+
+    Draw an s × n integer matrix H whose rows sum to zero. Worker j has weight 1 on piece j, and the weights
+    on pieces j + 1, …, j + s mod n that put its column in the kernel of H. For almost every draw, any n − s
+    workers span that kernel, and so recover the gradient.
+
+    >>> tandon(12, 3)
+    <Code tandon(12,3,seed=0): 12 workers, 12 pieces, load 4>
+    """
+    n, s, seed = whole("n", n, 1), whole("s", s), whole("seed", seed)
+    name = f"tandon({n},{s},seed={seed})"
+    if s >= n:
+        raise InputError(f"{name} is impossible: s must be less than the {n} workers")
+    require_size(n, n, what=name)
+    if n * s > MAX_SCALED_DIGITS:
+        raise InputError(f"the fractions of {name} are too long: n·s may be {MAX_SCALED_DIGITS:,} at most")
+    random = np.random.RandomState(np.random.PCG64(seed))
+    while (weights := _tandon_weights(n, s, random)) is None:
+        pass
+    scale = math.lcm(*(weight.denominator for weight in weights))
+    require_digits(scale, len(weights))
+    workers = np.repeat(np.arange(n), s + 1)
+    pieces = (workers + np.tile(np.arange(s + 1), n)) % n
+    values = np.array([int(weight * scale) for weight in weights], object)
+    return Code(Entries.of((n, n), pieces, workers, values, scale), name=name)
+
+
 def bernoulli(n: int, k: int, p: Number, seed: int = 0) -> Code:
     """Each of n workers holds each of k pieces with probability ``p``, independently."""
     n, k, seed, chance = whole("n", n, 1), whole("k", k, 1), whole("seed", seed), Fraction(*ratio_of(p))
@@ -85,6 +113,25 @@ def transpose(code: Code) -> Code:
     if not isinstance(code, Code):
         raise InputError("only a code has a transpose")
     return Code(code._entries.transposed(), name=f"transpose({code.name})")
+
+
+def _tandon_weights(n: int, s: int, random: np.random.RandomState) -> list[Fraction] | None:
+    """The s + 1 weights of each worker in turn, or None for a draw that leaves one undefined or zero."""
+    import flint
+
+    # Entries of this size make it about a million to one against any s × s minor being zero.
+    largest = max(100, int(flint.fmpz(10**6 * math.comb(n, s)).root(max(s, 1))))
+    checks = random.randint(-largest, largest + 1, (s, n), dtype=np.int64)
+    checks[:, -1] -= checks.sum(axis=1)
+    weights = []
+    for worker in range(n):
+        window = checks[:, (worker + np.arange(s + 1)) % n]
+        kernel, nullity = flint.fmpz_mat(s, s + 1, window.ravel().tolist()).nullspace()
+        column = [int(kernel[piece, 0]) for piece in range(s + 1)]
+        if nullity > 1 or not all(column):
+            return None
+        weights += [Fraction(entry, column[0]) for entry in column]
+    return weights
 
 
 def _successes(trials: int, chance: float, seed: int) -> np.ndarray:
