@@ -1,1 +1,1 @@
-"""What people do instead of a search, for comparison: brute force, greedy choice and random sets."""
+"""What people do instead of a search: brute force, greedy choice, random sets and bounds."""
