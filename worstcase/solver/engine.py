@@ -46,6 +46,13 @@ class Engine(Protocol):
     def method(self) -> str:
         """The name that results and checkpoints carry."""
 
+    @property
+    def monotone(self) -> bool:
+        """Whether the worst error never falls as s grows, so that a bound for s holds below s too."""
+
+    def largest_error(self, s: int) -> Fraction:
+        """An upper bound on the error that takes no work: 1 if the decoder may choose its weights."""
+
     def warm_up(self) -> None:
         """Compile or load the kernels, so that no timing includes that."""
 
@@ -56,7 +63,14 @@ class Engine(Protocol):
         """Spend up to the deadline looking for a worse set by heuristics."""
 
     def ceiling(self, s: int, deadline: float) -> Fraction:
-        """A proved upper bound on the error that needs no search; cheap once past the deadline."""
+        """A proved upper bound on the error that needs no search; cheap once past the deadline.
+
+        It is called again and again, a fraction of a second at a time and never from two threads at
+        once. An engine may keep what it has reached, and go on from there.
+        """
+
+    def ceiling_is_final(self, s: int) -> bool:
+        """Whether further calls of `ceiling` would be useless."""
 
     def roots(self, s: int) -> list[Subproblem]:
         """Subproblems that together hold a worst set."""
@@ -67,9 +81,17 @@ class Engine(Protocol):
     def workspace_bytes(self, s: int) -> int:
         """About how much memory one call of `run` takes."""
 
-    def run(self, s: int, stack: list[Subproblem], incumbent: Incumbent, deadline: float) -> Outcome:
+    def run(
+        self,
+        s: int,
+        stack: list[Subproblem],
+        incumbent: Incumbent,
+        deadline: float,
+        threshold: Fraction = Fraction(0),
+    ) -> Outcome:
         """Search ``stack`` depth first from its end, and return within about 0.1 s of the deadline.
 
-        Each call makes some progress. It never drops the last worst set, unless the incumbent it returns
-        is as bad. Shallow subproblems come first in ``open``.
+        Each call makes some progress. It never drops the last worst set, unless that is no worse than
+        the incumbent it returns or than ``threshold``; the bounds in ``open`` need not hold for such sets
+        either. Shallow subproblems come first in ``open``.
         """

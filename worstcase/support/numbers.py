@@ -28,9 +28,9 @@ def float_below(value: Fraction) -> float:
     return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
 
 
-def rounded_up(value: float | Fraction) -> Fraction:
-    """An upper bound on an error, as a fraction of at most nine decimals and at most 1."""
-    return Fraction(math.ceil(Fraction(value) * 10**9), 10**9) if value < 1 else Fraction(1)
+def rounded_up(value: float | Fraction, most: Fraction = Fraction(1)) -> Fraction:
+    """An upper bound on an error, as a fraction of at most nine decimals and at most ``most``."""
+    return min(most, Fraction(math.ceil(Fraction(value) * 10**9), 10**9)) if value < most else most
 
 
 def rounded_down(value: float) -> Fraction:

@@ -46,6 +46,7 @@ class BandEngine:
     """
 
     method = "bands"
+    monotone = True
 
     def __init__(self, product: Product, *, paper_bounds: bool = True) -> None:
         self.product = product if product.n1 <= product.n2 else product.transposed()
@@ -53,6 +54,10 @@ class BandEngine:
 
     def __repr__(self) -> str:
         return f"<BandEngine for {self.product.n1} x {self.product.n2} workers>"
+
+    def largest_error(self, s: int) -> Fraction:
+        """No error passes 1, which the decoder of zeros attains."""
+        return Fraction(1)
 
     def warm_up(self) -> None:
         """Compile or load the kernels."""
@@ -84,6 +89,10 @@ class BandEngine:
             floor = max(floor, theorem5_floor(self.product, m))
         return self.product.error(floor)
 
+    def ceiling_is_final(self, s: int) -> bool:
+        """The ceiling is a formula."""
+        return True
+
     def roots(self, s: int) -> list[Subproblem]:
         """The tube of all bands."""
         limits = (0,) * self.product.n1 + (self.product.n2,) * self.product.n1
@@ -98,25 +107,33 @@ class BandEngine:
         n1, n2 = self.product.n1, self.product.n2
         return 8 * (n1 * n2 + 1) * ((2 * n1 + 3) * (n2 + 1) + 8 * n1)
 
-    def run(self, s: int, stack: list[Subproblem], incumbent: Incumbent, deadline: float) -> Outcome:
-        """Search ``stack`` until it is empty or the deadline has passed."""
+    def run(
+        self,
+        s: int,
+        stack: list[Subproblem],
+        incumbent: Incumbent,
+        deadline: float,
+        threshold: Fraction = Fraction(0),
+    ) -> Outcome:
+        """Search ``stack`` for errors above the incumbent and ``threshold``, until the deadline."""
         from worstcase.solver.bands.kernels.search import search
         from worstcase.solver.bands.kernels.space import new_space
 
         product = self.product
         space = new_space(product)
         budget = max(1, min(_NODES_PER_CALL, _WORK_PER_CALL // product.n**2))
-        stack = [subproblem for subproblem in stack if subproblem.bound > incumbent.error]
+        stack = [subproblem for subproblem in stack if subproblem.bound > max(incumbent.error, threshold)]
         tubes, floors = self._pack(stack)
         size, nodes = len(stack), 0
         while True:
-            limit = _float_above(self._conductance_at(incumbent.error))
+            limit = _float_above(self._conductance_at(max(incumbent.error, threshold)))
             size, visited, found = search(tubes, floors, size, product.n - s, limit, budget, space)
             nodes += visited
             if found:
                 incumbent = self._worse_of(incumbent, tubes[size])
             if size == 0 or time.monotonic() >= deadline:
-                return Outcome(incumbent, self._unpack(tubes[:size], floors[:size], incumbent), nodes)
+                bar = max(incumbent.error, threshold)
+                return Outcome(incumbent, self._unpack(tubes[:size], floors[:size], bar), nodes)
 
     @cached_property
     def _uniform_floors(self) -> list[Fraction]:
@@ -147,12 +164,12 @@ class BandEngine:
             floors[place] = -_float_above(-self._conductance_at(bound))
         return tubes, floors
 
-    def _unpack(self, tubes: NDArray, floors: NDArray, incumbent: Incumbent) -> list[Subproblem]:
+    def _unpack(self, tubes: NDArray, floors: NDArray, bar: Fraction) -> list[Subproblem]:
         bounds = (self.product.error(Fraction(floor)) for floor in floors.tolist())
         return [
             Subproblem(tuple(tube.ravel().tolist()), _float_above(bound))
             for tube, bound in zip(tubes, bounds, strict=True)
-            if bound > incumbent.error
+            if bound > bar
         ]
 
 

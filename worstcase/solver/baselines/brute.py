@@ -18,11 +18,15 @@ class BruteEngine:
     """A path is the start of an increasing list of stragglers, whose last entry may still grow."""
 
     method = "brute"
+    monotone = True
 
     def __init__(self, gram: Gram, clock: Clock) -> None:
         self._n, self._clock = gram.n, clock
         problem = scale(gram)
         self._ceiling, self._appraiser = Ceiling(problem), Appraiser(gram, problem, clock)
+
+    def largest_error(self, s: int) -> Fraction:
+        return Fraction(1)
 
     def warm_up(self) -> None:
         """There is nothing to compile."""
@@ -38,6 +42,9 @@ class BruteEngine:
     def ceiling(self, s: int, deadline: float) -> Fraction:
         return rounded_up(self._ceiling.quick(s)[0])
 
+    def ceiling_is_final(self, s: int) -> bool:
+        return True
+
     def roots(self, s: int) -> list[Subproblem]:
         return [Subproblem((0,) if s else (), 1.0)]
 
@@ -48,7 +55,14 @@ class BruteEngine:
     def workspace_bytes(self, s: int) -> int:
         return 64 * self._n**2
 
-    def run(self, s: int, stack: list[Subproblem], incumbent: Incumbent, deadline: float) -> Outcome:
+    def run(
+        self,
+        s: int,
+        stack: list[Subproblem],
+        incumbent: Incumbent,
+        deadline: float,
+        threshold: Fraction = Fraction(0),
+    ) -> Outcome:
         stack, valued = list(stack), 0
         while stack:
             path = stack[-1].path

@@ -27,6 +27,8 @@ ENTRIES_BETWEEN_CLOCK_CHECKS = 3_000_000
 class SearchEngine:
     """``method`` is "search" for both sides in one tree, or "survivor" or "straggler" for one of them."""
 
+    monotone = True
+
     def __init__(
         self, gram: Gram, clock: Clock, *, method: str = "search", symmetry: bool = True, seed: int = 0
     ) -> None:
@@ -35,6 +37,7 @@ class SearchEngine:
         self._rng = np.random.default_rng(seed)
         self._problem = scale(gram)
         self._ceiling = Ceiling(self._problem)
+        self._final_ceilings: set[int] = set()
         self._flats = Flats(gram)
         self._appraiser = Appraiser(gram, self._problem, clock)
 
@@ -45,6 +48,9 @@ class SearchEngine:
     @cached_property
     def _symmetry(self) -> Symmetry:
         return find_symmetry(self._gram) if self._use_symmetry else Symmetry.none(self._gram.n)
+
+    def largest_error(self, s: int) -> Fraction:
+        return Fraction(1)
 
     def warm_up(self) -> None:
         if not getattr(tree.search, "signatures", True):
@@ -72,9 +78,16 @@ class SearchEngine:
         return found if found.error > incumbent.error else incumbent
 
     def ceiling(self, s: int, deadline: float) -> Fraction:
-        return rounded_up(
-            self._ceiling.tuned(s, lambda: time.monotonic() > deadline or self._clock.overdue())
-        )
+        def stop() -> bool:
+            return time.monotonic() > deadline or self._clock.overdue()
+
+        bound = self._ceiling.tuned(s, stop)
+        if not stop():
+            self._final_ceilings.add(s)
+        return rounded_up(bound)
+
+    def ceiling_is_final(self, s: int) -> bool:
+        return s in self._final_ceilings
 
     def roots(self, s: int) -> list[Subproblem]:
         return [Subproblem((), 1.0)]
@@ -87,29 +100,38 @@ class SearchEngine:
     def workspace_bytes(self, s: int) -> int:
         return workspace.levels(self._gram.n, s) * workspace.level_bytes(self._gram.n)
 
-    def run(self, s: int, stack: list[Subproblem], incumbent: Incumbent, deadline: float) -> Outcome:
+    def run(
+        self,
+        s: int,
+        stack: list[Subproblem],
+        incumbent: Incumbent,
+        deadline: float,
+        threshold: Fraction = Fraction(0),
+    ) -> Outcome:
         # The straggler side repays its upkeep only for small s, and then by far on square codes.
         wants_inverse = self.method == "straggler" or (
             self.method == "search" and s <= min(10, max(4, self._gram.n // 10))
         )
         inverse = self._inverse if wants_inverse else None
         space = workspace.allocate(self._problem, s, inverse, self._symmetry, self.method != "straggler")
-        workspace.set_incumbent(space, incumbent.error, self._gram.k)
-        workspace.set_flats(space, self._flats, incumbent.error)
+        self._set_bar(space, incumbent, threshold)
         stack = list(stack)
         while stack:
             workspace.load(space, self._problem, inverse, s, stack.pop())
-            incumbent, unfinished = self._drive(space, incumbent, deadline)
+            incumbent, unfinished = self._drive(space, incumbent, threshold, deadline)
             stack += unfinished
             if self._must_pause(deadline):
                 break
         return Outcome(incumbent, stack, int(space.rules["nodes"][0]))
 
+    def _set_bar(self, space: layout.Workspace, incumbent: Incumbent, threshold: Fraction) -> None:
+        workspace.set_bar(space, max(incumbent.error, threshold), self._gram.k, self._flats)
+
     def _must_pause(self, deadline: float) -> bool:
         return time.monotonic() > deadline or self._clock.stopped()
 
     def _drive(
-        self, space: layout.Workspace, incumbent: Incumbent, deadline: float
+        self, space: layout.Workspace, incumbent: Incumbent, threshold: Fraction, deadline: float
     ) -> tuple[Incumbent, list[Subproblem]]:
         """Search the loaded subproblem. Returns the incumbent and what is left of the subproblem."""
         loaded_at, fresh = int(space.nodes["depth"][0]), True
@@ -121,10 +143,10 @@ class SearchEngine:
             if verdict == tree.TOO_DEEP:
                 return incumbent, workspace.unload(space)
             if verdict == tree.PAUSED and self._flats.begin():  # a short search would not repay it
-                workspace.set_flats(space, self._flats, incumbent.error)
+                self._set_bar(space, incumbent, threshold)
             if verdict != tree.PAUSED:
                 try:
-                    incumbent = self._settle(space, verdict == tree.LEAF, incumbent)
+                    incumbent = self._settle(space, verdict == tree.LEAF, incumbent, threshold)
                 except OutOfTime:
                     return incumbent, workspace.unload(space)
             # Pausing right at a settled node, or before any decision, would only repeat the same work.
@@ -132,7 +154,9 @@ class SearchEngine:
             if self._clock.stopped() or (time.monotonic() > deadline and (progressed or _is_closed(space))):
                 return incumbent, workspace.unload(space)
 
-    def _settle(self, space: layout.Workspace, is_leaf: bool, incumbent: Incumbent) -> Incumbent:
+    def _settle(
+        self, space: layout.Workspace, is_leaf: bool, incumbent: Incumbent, threshold: Fraction
+    ) -> Incumbent:
         """Decide the current node exactly: a leaf by its value, a near tie by that of its kept workers."""
         level = space.rules["level"][0]
         node, slots = space.nodes[level], space.slots[level]
@@ -142,12 +166,11 @@ class SearchEngine:
         error = self._appraiser.exact(survivors)
         if is_leaf and error > incumbent.error:
             incumbent = Incumbent(error, tuple(complement(self._gram.n, survivors)))
-            workspace.set_incumbent(space, error, self._gram.k)
-            workspace.set_flats(space, self._flats, error)
-        if error <= incumbent.error:
+            self._set_bar(space, incumbent, threshold)
+        if error <= max(incumbent.error, threshold):
             node["bound"] = workspace.CLOSED
             if self._flats.note_tie(survivors, error):
-                workspace.set_flats(space, self._flats, incumbent.error)
+                self._set_bar(space, incumbent, threshold)
         return incumbent
 
 

@@ -73,13 +73,11 @@ def allocate(
     )
 
 
-def set_incumbent(space: Workspace, error: Fraction, k: int) -> None:
-    space.rules["threshold"] = float_below(error)
-    space.rules["grain"] = 1 / (2 * k * (error * k).denominator)  # the 2 is room for rounding
-
-
-def set_flats(space: Workspace, known: flats.Flats, incumbent: Fraction) -> None:
-    safe = known.safe(incumbent)
+def set_bar(space: Workspace, bar: Fraction, k: int, known: flats.Flats) -> None:
+    """Let the kernel discard errors up to ``bar``. The rules for ties must all rest on this one value."""
+    space.rules["threshold"] = float_below(bar)
+    space.rules["grain"] = 1 / (2 * k * (bar * k).denominator)  # the 2 is room for rounding
+    safe = known.safe(bar)
     for fields, (_, rank, outsiders) in zip(space.flats, safe, strict=False):
         fields[: layout.OUTSIDERS + len(outsiders)] = rank, len(outsiders), *outsiders
     space.rules["flats"] = len(safe)
@@ -87,7 +85,7 @@ def set_flats(space: Workspace, known: flats.Flats, incumbent: Fraction) -> None
         prime, rows, inverses = known.residues
         space.residues[: rows.shape[0], : rows.shape[1]], space.inverses[: len(inverses)] = rows, inverses
         space.rules["prime"], space.rules["rank"] = prime, len(rows)
-        space.rules["nothing_lost"] = incumbent == known.whole.error
+        space.rules["nothing_lost"] = bar == known.whole.error
 
 
 def _eliminated(block: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
