@@ -46,13 +46,18 @@ def certify(proof):
 
 
 @pytest.fixture(scope="session")
-def check_resealed(tmp_path_factory):
-    """Check these lines under a fresh digest, so that only the mathematics can refuse them."""
-    path = tmp_path_factory.mktemp("proofs") / "resealed.proof"
+def reseal():
+    """Write these lines under a fresh digest, so that only the mathematics can refuse them."""
 
-    def run(lines):
+    def write(lines, path):
         body = "".join(line + "\n" for line in lines if not line.startswith("end ")).encode()
         path.write_bytes(body + f"end {hashlib.sha256(body).hexdigest()}\n".encode())
-        return check(path)
+        return path
 
-    return run
+    return write
+
+
+@pytest.fixture(scope="session")
+def check_resealed(tmp_path_factory, reseal):
+    path = tmp_path_factory.mktemp("proofs") / "resealed.proof"
+    return lambda lines, **options: check(reseal(lines, path), **options)

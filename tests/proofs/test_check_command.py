@@ -99,15 +99,19 @@ def test_the_checker_imports_nothing_from_the_search():
                     )
 
 
-def test_a_proof_is_streamed(proof):
-    wc.solve(ROOT / "instances" / "cyclic_30.txt", 6, proof=proof)
+def test_a_proof_is_streamed(proof, reseal):
+    whole = [
+        line + " " * 2_000 if line.startswith("branch") else line for line in TREE.read_text().splitlines()
+    ]
+    longer = whole[:5] + 200 * whole[5:12] + whole[12:]
+    reseal(longer, proof)
     tracemalloc.start()
     try:
-        check(proof)
+        check(proof, processes=1)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak < proof.stat().st_size
+    assert peak < proof.stat().st_size / 10
 
 
 @pytest.mark.parametrize(("limit", "value"), [("MAX_PROOF_BYTES", 200), ("MAX_LINE_BYTES", 30)])

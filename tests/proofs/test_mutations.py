@@ -33,7 +33,7 @@ REASONS = {
     "loss_leaf_with_a_negative_weight": "must be positive",
     "matrix_entry_changed": "shows only",
     "straggler_repeated": "workers must increase",
-    "version_from_the_future": "version 2",
+    "version_from_the_future": "version 3",
     "witness_decoder_not_optimal": "not optimal",
 }
 

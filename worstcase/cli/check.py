@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from worstcase.cli.options import Json
+from worstcase.cli.options import Json, Quiet
 from worstcase.cli.output import CHECK_FAILED, note, show, show_json
 from worstcase.cli.source import Reading, load, with_reading
 from worstcase.errors import InputError
@@ -17,16 +17,21 @@ def command(
     source: Annotated[
         str | None, typer.Option("--code", metavar="CODE", help="Also require that the proof is about CODE.")
     ] = None,
+    processes: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Default: one for each core, up to 8.")
+    ] = None,
+    quiet: Quiet = False,
     as_json: Json = False,
 ) -> None:
     """Verify a certificate in exact arithmetic."""
     from worstcase.proofs import Refused, check
+    from worstcase.proofs.report import progress_lines
 
     if source is None and reading != Reading():
         raise InputError("the flags that say how to read a code need --code")
     digest = None if source is None else _digest(source, reading)
     try:
-        report = check(file)
+        report = check(file, processes=processes, progress=None if quiet else progress_lines(note))
         if digest is not None and digest != report.digest:
             raise Refused(f"the certificate is valid, but it is not about the matrix of {source}")
     except OSError as error:

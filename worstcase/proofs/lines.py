@@ -5,19 +5,24 @@ import re
 from typing import BinaryIO
 
 from worstcase.proofs.document import Refused, brief, number, require
+from worstcase.proofs.rules import RULES
+from worstcase.proofs.sharing import Share
 
 MAX_PROOF_BYTES = 2 * 2**30
 MAX_LINE_BYTES = 64 * 2**20
 MAX_WORKERS = 2_000
 
+_MAX_WORDS = 4 * MAX_WORKERS  # past which a line is not split any further
 _LINE = re.compile(rb"[a-z][-a-z0-9 :/]*\n")
 
 
 class Lines:
     """Holds one line at a time, and a running SHA-256 of the lines before it."""
 
-    def __init__(self, stream: BinaryIO, header: bytes) -> None:
-        self._stream, self._size = stream, len(header)
+    def __init__(self, stream: BinaryIO, header: bytes, share: Share) -> None:
+        self._stream, self._size, self._share = stream, len(header), share
+        self.version = 0  # of the format, once the header has been read
+        self.rules: set[str] = set()
         self.text = header.replace(b"\r\n", b"\n")
         self.number = 1
         self.digest = hashlib.sha256()
@@ -36,8 +41,19 @@ class Lines:
             )
             require(self.text.endswith(b"\n"), "the file ends before the proof does")
             raise Refused("the line is not a keyword followed by numbers")
-        keyword, *words = self.text.decode().split(None, MAX_WORKERS + 2)
+        self._share.reached(self._size)
+        keyword, *words = self.text.decode().split(None, _MAX_WORDS)
         return keyword, words
+
+    def use(self, rule: str) -> None:
+        """Note that the proof rests on a rule, which its version of the format must have."""
+        if rule not in self.rules:
+            require(rule in RULES and RULES[rule].since <= self.version, f"the rule {brief(rule)} is unknown")
+            self.rules.add(rule)
+
+    def is_mine(self) -> bool:
+        """Whether a costly test on this line falls to this process. Exactly one process is told so."""
+        return self._share.holds(self.number)
 
     def expect(self, keyword: str) -> list[str]:
         """The words of the next line, which must start with ``keyword``."""
@@ -46,7 +62,10 @@ class Lines:
             raise Refused(f'expected "{keyword}", found {brief(found)}')
         return words
 
-    def require_end(self) -> None:
+    def finish(self) -> None:
+        """At the line "end". The mathematics is done: the digest only tells that the file is as written."""
+        is_intact = self.text.split() == [b"end", self.digest.hexdigest().encode()]
+        require(is_intact, "the digest differs: the file has been changed")
         require(not self._stream.read(1), "there is more after the end of the proof")
 
 

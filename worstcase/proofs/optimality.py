@@ -1,5 +1,6 @@
 """Checks a proof of optimality: the matrix, then lemmas on its blocks, then the claims."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -10,24 +11,35 @@ from worstcase.proofs.lines import Lines, counted, integers
 from worstcase.proofs.matrix import Matrix, read_matrix, require_workers
 from worstcase.proofs.report import Claim, Report
 from worstcase.proofs.squares import read_squares
-from worstcase.proofs.trees import all_sets, walk
+from worstcase.proofs.trees import Shown, all_sets, walk
 
 FORMAT = "worstcase-optimality"
-VERSION = 1
+VERSION = 2
+
+# How each kind of lemma reads its lines, given the block and the number of stragglers.
+_LEMMAS: dict[str, Callable[[Block, int, Lines], Shown]] = {
+    "tree": lambda block, budget, lines: walk(all_sets(block, budget), lines),
+    "bands": lambda block, budget, lines: walk(all_bands(block, budget, lines.expect("grid")), lines),
+    "squares": lambda block, budget, lines: (read_squares(block, budget, lines), lines.number),
+}
 
 
 def check_optimality(header: Any, lines: Lines) -> Report:
     """Check everything after the first line, which is ``header``."""
     require(isinstance(header, dict) and header.get("format") == FORMAT, "the format is unknown")
     version = integer(header.get("version"), "the version")
-    require(version == VERSION, f"version {version} of the format is unknown to this release")
-    fields(header, "the header", ("format", "version", "n", "k", "denominator", "largest"))
+    require(1 <= version <= VERSION, f"version {version} of the format is unknown to this release")
+    required = ("format", "version", "n", "k", "denominator", "largest")
+    fields(header, "the header", required, ("decoding",) if version > 1 else ())
+    decoding, lines.version = header.get("decoding", "optimal"), version
+    require(decoding == "optimal", f"the decoding {brief(decoding)} is unknown")
     try:
         matrix = read_matrix(header, lines)
         claims = _Argument(matrix, lines).read()
+        lines.finish()
     except Refused as flaw:
         raise Refused(f"line {lines.number}: {flaw}") from None
-    return Report.of_claims(FORMAT, matrix.n, matrix.k, matrix.digest, claims)
+    return Report.of_claims(FORMAT, matrix.n, matrix.k, matrix.digest, claims, lines.rules, decoding)
 
 
 class _Argument:
@@ -52,9 +64,6 @@ class _Argument:
             claims.append(self._claim(words, claims[-1].s + 1 if claims else 0, totals))
             keyword, words = lines.read()
         require(keyword == "end", f"expected a claim or the end, found {brief(keyword)}")
-        # The mathematics is done. The digest only tells that the file is as it was written.
-        require(words == [lines.digest.hexdigest()], "the digest differs: the file has been changed")
-        lines.require_end()
         return tuple(claims)
 
     def _block(self, index: int) -> Block:
@@ -63,6 +72,7 @@ class _Argument:
     def _equal(self, words: list[str]) -> None:
         block = self._block(*integers(words, 1))
         require(block.is_equal, "the block does not have equal loads and overlaps")
+        self.lines.use("equal")
         self.equal.add(block)
         self.floors[block] = block.equal_floors()
 
@@ -71,17 +81,12 @@ class _Argument:
         index, budget = integers(words[:2])
         block = self._block(index)
         integer(budget, "the number of stragglers", 0, sum(block.costs))
-        if rule == "tree":
-            shown, where = walk(all_sets(block, budget), lines)
-        elif rule == "bands":
-            shown, where = walk(all_bands(block, budget, lines.expect("grid")), lines)
-        elif rule == "squares":
-            shown, where = read_squares(block, budget, lines), lines.number
-        else:
-            raise Refused(f"the rule {brief(rule)} is unknown")
+        require(rule in _LEMMAS, f"the rule {brief(rule)} is unknown")
+        lines.use(rule)
+        shown, where = _LEMMAS[rule](block, budget, lines)
         gain = number(counted(lines.expect("proves"), 1)[0], "the gain")
         require(
-            gain <= shown,
+            shown is None or gain <= shown,
             f"the lemma states a gain of {brief(gain)}, but line {where} shows only {brief(shown)}",
         )
         floor = self.floors[block]

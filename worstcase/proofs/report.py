@@ -1,11 +1,16 @@
 """What a valid certificate proves, as an object, as text and as JSON. Nothing here checks anything."""
 
 import html
+import time
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from worstcase.proofs.document import spelled
+from worstcase.proofs.rules import RULES
+
+_QUIET_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Claim:
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """A certificate that passed. Only a proof of optimality has ``n``, ``k``, ``digest`` and ``claims``."""
+    """A certificate that passed. Only a proof of optimality has the fields from ``n`` on."""
 
     format: str
     statement: str
@@ -33,9 +38,25 @@ class Report:
     k: int | None = None
     digest: str | None = None
     claims: tuple[Claim, ...] = ()
+    rules: tuple[str, ...] = ()
+    decoding: str | None = None
+
+    @property
+    def theorems(self) -> tuple[str, ...]:
+        """What the result rests on, beyond the arithmetic that was checked."""
+        return tuple(dict.fromkeys(filter(None, (RULES[rule].theorem for rule in self.rules))))
 
     @classmethod
-    def of_claims(cls, format: str, n: int, k: int, digest: str, claims: tuple[Claim, ...]) -> "Report":
+    def of_claims(
+        cls,
+        format: str,
+        n: int,
+        k: int,
+        digest: str,
+        claims: tuple[Claim, ...],
+        rules: Collection[str] = (),
+        decoding: str = "optimal",
+    ) -> "Report":
         exact = sum(claim.status == "optimal" for claim in claims)
         what = (
             "the exact"
@@ -45,7 +66,11 @@ class Report:
             else "bounds on the"
         )
         statement = f"{what} worst-case error of a matrix with {n} workers and {k} pieces"
-        return cls(format, statement, n, k, digest, claims)
+        if decoding != "optimal":
+            statement += f", under {decoding} decoding"
+        return cls(
+            format, statement, n, k, digest, claims, tuple(filter(rules.__contains__, RULES)), decoding
+        )
 
     def to_json(self) -> dict[str, Any]:
         """What ``worstcase check --json`` prints."""
@@ -62,7 +87,8 @@ class Report:
             }
             for claim in self.claims
         ]
-        return document | {"n": self.n, "k": self.k, "digest": self.digest, "results": results}
+        matrix = {"n": self.n, "k": self.k, "digest": self.digest, "decoding": self.decoding}
+        return document | matrix | {"rules": [*self.rules], "theorems": [*self.theorems], "results": results}
 
     def __repr__(self) -> str:
         rows = (f"s = {s}: error {error}, stragglers {stragglers}" for s, error, stragglers in self._rows())
@@ -80,10 +106,26 @@ class Report:
         return f'<div class="tex2jax_ignore mathjax_ignore">{heading}{table}</div>'
 
     def _heading(self) -> list[str]:
-        return [f"valid: {self.statement}"] + ([f"matrix SHA-256: {self.digest}"] if self.digest else [])
+        heading = [f"valid: {self.statement}"]
+        if self.digest:
+            heading += [f"matrix SHA-256: {self.digest}", f"rules used: {', '.join(self.rules) or 'none'}"]
+        return heading + [f"rests on {theorem}, whose premise was checked" for theorem in self.theorems]
 
     def _rows(self) -> list[tuple[str, str, str]]:
         return [(str(claim.s), _error(claim), str(list(claim.stragglers))) for claim in self.claims]
+
+
+def progress_lines(show: Callable[[str], None]) -> Callable[[float], None]:
+    """A ``progress`` for `check`: silent on a short proof, and ever rarer on a long one."""
+    began, due = time.monotonic(), _QUIET_SECONDS
+
+    def progress(done: float) -> None:
+        nonlocal due
+        if (elapsed := time.monotonic() - began) >= due:
+            show(f"{elapsed:.0f} s, {done:.0%} checked")
+            due = elapsed + min(60.0, max(_QUIET_SECONDS, elapsed / 4))
+
+    return progress
 
 
 def _error(claim: Claim) -> str:

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast, runtime_checkable
 
 from worstcase.proofs.blocks import Block, Ratio
 from worstcase.proofs.document import Refused, brief
 from worstcase.proofs.inverse import Inverse, Without
 from worstcase.proofs.lines import Lines, integers
 
+Shown = tuple[Fraction | None, int]  # a gain, or None for no bound on it; and the line that shows it
+
 
 class Node(Protocol):
-    """A family of survivor sets."""
+    """A family of survivor sets. Only `leaf` may be costly, since every process follows every branch."""
 
     def children(self, words: list[str]) -> Sequence["Node"]:
         """Two families that together hold this one."""
@@ -20,22 +22,36 @@ class Node(Protocol):
         """A lower bound on the gain throughout the family, or None if the family is empty."""
 
 
-def walk(root: Node, lines: Lines) -> tuple[Fraction, int]:
-    """Read a whole tree. Return the least gain of a leaf, and that leaf's line."""
+@runtime_checkable
+class Narrowing(Node, Protocol):
+    """A family with leaves that bound only a part of it."""
+
+    def rest(self, keyword: str, words: list[str]) -> Sequence[Node]:
+        """The sets that this leaf does not bound, if there are any."""
+
+
+def walk(root: Node, lines: Lines) -> Shown:
+    """Read a whole tree. Return the least gain of a leaf in this process's share, and that leaf's line."""
     least: Ratio = (1, 0)  # infinity
-    where, stack = 0, [root]
+    where, stack, narrows = 0, [root], isinstance(root, Narrowing)
     while stack:
         node = stack.pop()
         keyword, words = lines.read()
         if keyword == "branch":
             stack += reversed(node.children(words))
-        elif keyword in ("proves", "lemma", "claim", "end"):
+            continue
+        if keyword in ("proves", "lemma", "claim", "end"):
             raise Refused("a branch is missing: the tree ends before it covers every straggler set")
-        elif (gain := node.leaf(keyword, words)) and gain[0] * least[1] < least[0] * gain[1]:
+        lines.use(keyword)
+        if (
+            lines.is_mine()
+            and (gain := node.leaf(keyword, words))
+            and gain[0] * least[1] < least[0] * gain[1]
+        ):
             least, where = gain, lines.number
-    if not where:
-        raise Refused("the tree has no leaf with a bound")
-    return Fraction(*least), where
+        if narrows:
+            stack += cast(Narrowing, node).rest(keyword, words)
+    return Fraction(*least) if where else None, where
 
 
 class Sets(NamedTuple):

@@ -92,10 +92,12 @@ class Lemma:
         subject = self.subject
         squares = best_squares(subject, subject.size - subject.block.most_lost(self.budget), timer.is_up)
         if squares and (gain := self._rounded(Fraction(squares.gain))) > self.gain:
-            self._out.write(
-                self._opening("squares") + squares.lines(subject) + line("proves", [spelled(gain)])
-            )
-            self.gain = gain
+            self.write("squares", squares.lines(subject), gain)
+
+    def write(self, rule: str, body: bytes, gain: Fraction) -> None:
+        """Write a lemma whose lines are all at hand."""
+        self._out.write(self._opening(rule) + body + line("proves", [spelled(gain)]))
+        self.gain = max(self.gain, gain)
 
     def _nearest(
         self, trees: list[Tree], size: float, fraction: float, timer: Timer

@@ -88,10 +88,11 @@ def matrix_bytes(code: Code) -> int:
     return len("row\n") * code.k + (1 + len(str(code.n - 1)) + entry) * code.nonzeros
 
 
-def matrix_lines(code: Code) -> Iterator[bytes]:
+def matrix_lines(code: Code, decoding: str = "optimal") -> Iterator[bytes]:
     """The header and the rows."""
     header = {"format": FORMAT, "version": VERSION, "n": code.n, "k": code.k}
     header |= {"denominator": spelled(code.gram.scale), "largest": spelled(largest_entry(code))}
+    header |= {} if decoding == "optimal" else {"decoding": decoding}
     yield json.dumps(header).encode() + b"\n"
     yield from _rows(code)
 

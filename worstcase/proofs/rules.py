@@ -1,0 +1,20 @@
+"""The rules that a proof of optimality may use: what a referee must believe, one line for each."""
+
+from typing import NamedTuple
+
+
+class Rule(NamedTuple):
+    since: int  # the version of the format that introduced it
+    theorem: str | None = None  # a result that the checker takes on trust, once it has tested the premise
+
+
+# A rule is named by the keyword of its line: that of a lemma, or of a leaf.
+RULES = {
+    "equal": Rule(1),
+    "tree": Rule(1),
+    "decoder": Rule(1),
+    "loss": Rule(1),
+    "bands": Rule(1, "the band theorem"),
+    "empty": Rule(1),
+    "squares": Rule(1),
+}
