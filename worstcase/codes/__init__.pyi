@@ -26,6 +26,6 @@ from .families import (
 )
 from .gradient_code import Code as Code, SoftDraw as SoftDraw, kron as kron
 from .gram import Gram as Gram
-from .graphs import expander as expander, graph_code as graph_code
+from .graphs import expander as expander, graph_code as graph_code, lps as lps, margulis as margulis
 from .loading import CodeLike as CodeLike, code as code
 from .soft_bibd import soft as soft

@@ -10,6 +10,8 @@ import numpy as np
 from worstcase.codes.limits import require_digits, require_shape
 from worstcase.codes.numbers import magnitude, narrowest
 
+_COLUMNS_AT_ONCE = 200
+
 
 @dataclass(frozen=True, eq=False)
 class Entries:
@@ -92,6 +94,20 @@ class Entries:
         if max(self.scale, magnitude(self.values)) <= 2**53:
             return self.values.astype(np.float64) / self.scale
         return np.array([value / self.scale for value in self.values.tolist()], dtype=np.float64)
+
+    def overlap_range(self) -> tuple[int, int]:
+        """The fewest and the most rows that two columns share, from a few columns at a time."""
+        from scipy.sparse import csr_array
+
+        n = self.shape[1]
+        pattern = csr_array((np.ones(len(self), np.int32), (self.rows, self.columns)), shape=self.shape)
+        columns, least, most = pattern.T.tocsr(), len(self), 0
+        for first in range(0, n, _COLUMNS_AT_ONCE):
+            shared = (columns[first : first + _COLUMNS_AT_ONCE] @ pattern).tocoo()
+            counts = shared.data[shared.row + first != shared.col]
+            least = min(least, int(counts.min())) if len(counts) == shared.shape[0] * (n - 1) else 0
+            most = max(most, int(counts.max(initial=0)))
+        return least, most
 
     def digest(self) -> str:
         """A SHA-256 of the matrix that is the same on every machine."""

@@ -30,9 +30,8 @@ def frc(n: int, k: int, l: int, r: int) -> Code:
     require_size(n, k, k * r, name)
     pieces = np.arange(k)[:, None]
     code = Code(Entries.ones((k, n), pieces, pieces // l * r + np.arange(r)), name=name)
-    group = np.arange(n) // r
-    if not np.array_equal(code.overlaps, l * np.equal.outer(group, group)):
-        raise AssertionError(f"the construction of {name} did not give disjoint groups")
+    if (set(code.loads), set(code.redundancy)) != ({l}, {r}):
+        raise AssertionError(f"the construction of {name} did not give a regular code")
     return code
 
 
@@ -53,6 +52,7 @@ def cyclic(n: int, l: int | Iterable[int]) -> Code:
         if load > n:
             raise InputError(f"a load of {load} is more than the {n} pieces")
         offsets, shown = list(range(load)), str(load)
+    require_size(n, n, n * len(offsets), f"cyclic({n},{shown:.40})")
     workers = np.arange(n)[:, None]
     code = Code(Entries.ones((n, n), (workers + offsets) % n, workers), name=f"cyclic({n},{shown})")
     if {*code.loads, *code.redundancy} != {len(offsets)}:

@@ -13,7 +13,14 @@ import numpy as np
 from worstcase.codes.arrays import entries_of
 from worstcase.codes.entries import Entries
 from worstcase.codes.gram import Gram, gram_of, kron_gram
-from worstcase.codes.limits import MAX_FRACTION_CELLS, require_dense, require_digits, require_size
+from worstcase.codes.limits import (
+    MAX_FRACTION_CELLS,
+    MAX_WORKERS,
+    require_dense,
+    require_digits,
+    require_size,
+    require_small,
+)
 from worstcase.codes.numbers import magnitude
 from worstcase.errors import InputError
 from worstcase.support.tables import Table, short_fraction
@@ -52,7 +59,7 @@ class Code:
         entries = matrix._entries if isinstance(matrix, Code) else entries_of(matrix)
         k, n = entries.shape
         require_size(n, k, len(entries))
-        require_digits(magnitude(entries.values), 2 * n * n)
+        require_digits(magnitude(entries.values), 2 * n * n if n <= MAX_WORKERS else len(entries))
         vars(self).update(_entries=entries, name=name, origin=origin, soft=soft, factors=())
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -96,6 +103,16 @@ class Code:
         return Fraction(self.nonzeros, self.n * self.k)
 
     @property
+    def is_large(self) -> bool:
+        """Whether there are too many workers for `gram` and `overlaps`. Such a code is sparse."""
+        return self.n > MAX_WORKERS
+
+    @property
+    def entries(self) -> Entries:
+        """The non-zero entries, as integers over one denominator. Their arrays must not be changed."""
+        return self._entries
+
+    @property
     def is_binary(self) -> bool:
         """Whether every entry is 0 or 1."""
         return self._entries.is_binary
@@ -113,6 +130,7 @@ class Code:
     @cached_property
     def overlaps(self) -> np.ndarray:
         """A read-only n × n array: the pieces that two workers share, with the loads on the diagonal."""
+        require_small(self.n, "the table of overlaps")
         entries = self._entries
         if self.is_binary:
             return self.gram.matrix
@@ -120,7 +138,8 @@ class Code:
 
     @cached_property
     def gram(self) -> Gram:
-        """The exact GᵀG and Gᵀ1, computed once."""
+        """The exact GᵀG and Gᵀ1, computed once. A large code has none."""
+        require_small(self.n, f"this use of {self.name}")
         # Where denominators cancel between factors, their Gram matrices are on another scale than ours.
         if self.factors and prod(factor._entries.scale for factor in self.factors) == self._entries.scale:
             return reduce(kron_gram, (factor.gram for factor in self.factors))
@@ -183,6 +202,8 @@ class Code:
 
     def overlap_range(self) -> tuple[int, int] | None:
         """The fewest and the most pieces that two workers share; None if there is one worker."""
+        if self.is_large:
+            return self._entries.overlap_range()
         pairs = self.overlaps[np.triu_indices(self.n, 1)]
         return (int(pairs.min()), int(pairs.max())) if self.n > 1 else None
 

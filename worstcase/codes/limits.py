@@ -6,6 +6,11 @@ MAX_WORKERS = 2_000
 MAX_PIECES = 1_000_000
 MAX_NONZEROS = 50_000_000
 
+# A code with more than MAX_WORKERS workers is called large. It must be sparse, and has no dense Gram matrix.
+MAX_SPARSE_WORKERS = 10_000
+MAX_SPARSE_NONZEROS = 1_000_000
+MAX_SPARSE_PERCENT = 5  # of the entries may be non-zero
+
 MAX_DIGITS = 1_000  # of one number as it is written
 MAX_EXPONENT = 1_000
 MAX_SCALED_DIGITS = 4_000  # of the common denominator, and of each entry over it
@@ -23,13 +28,35 @@ def require_size(n: int, k: int, nonzeros: int = 0, what: str = "the code") -> N
     """Refuse a code of ``n`` workers and ``k`` pieces that is empty or past a limit."""
     if n < 1 or k < 1:
         raise InputError(f"{what} is empty: it has {n} workers and {k} pieces")
-    for count, limit, unit in (
-        (n, MAX_WORKERS, "workers"),
-        (k, MAX_PIECES, "pieces"),
-        (nonzeros, MAX_NONZEROS, "non-zero entries"),
-    ):
+    if excess := too_many_workers(n, k, nonzeros):
+        raise InputError(f"{what} has {excess}")
+    for count, limit, unit in ((k, MAX_PIECES, "pieces"), (nonzeros, MAX_NONZEROS, "non-zero entries")):
         if count > limit:
             raise InputError(f"{what} has {_count(count)} {unit}; the limit is {limit:,}")
+
+
+def too_many_workers(n: int, k: int, nonzeros: int) -> str:
+    """What is wrong with ``n`` workers in a code of this size, or nothing."""
+    if n > MAX_SPARSE_WORKERS:
+        return (
+            f"{_count(n)} workers; the limit is {MAX_WORKERS:,}, or {MAX_SPARSE_WORKERS:,} for a sparse code"
+        )
+    if n > MAX_WORKERS and nonzeros > min(MAX_SPARSE_NONZEROS, n * k * MAX_SPARSE_PERCENT // 100):
+        return (
+            f"{n:,} workers; the limit is {MAX_WORKERS:,} unless the code is sparse, with at most "
+            f"{MAX_SPARSE_NONZEROS:,} non-zero entries that make up at most {MAX_SPARSE_PERCENT}% of it "
+            f"(this one has {_count(nonzeros)})"
+        )
+    return ""
+
+
+def require_small(n: int, what: str) -> None:
+    """Refuse work that holds a number for every pair of workers, if there are too many for that."""
+    if n > MAX_WORKERS:
+        raise InputError(
+            f"{what} needs a dense matrix over all pairs of workers, for which the limit is "
+            f"{MAX_WORKERS:,} workers; here there are {_count(n)}"
+        )
 
 
 def require_shape(rows: int, columns: int, nonzeros: int = 0) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from worstcase.codes import families
 from worstcase.codes.arrays import entries_of
 from worstcase.codes.gradient_code import Code
-from worstcase.codes.limits import MAX_WORKERS
+from worstcase.codes.limits import too_many_workers
 from worstcase.codes.numbers import whole_list
 from worstcase.errors import InputError
 
@@ -94,9 +94,9 @@ def _finish(parsed: "Parsed", name: str, options: "Options") -> Code:
     entries, (pieces, workers) = parsed.entries, parsed.sides
     if options.transpose:
         entries, pieces, workers = entries.transposed(), workers, pieces
-    if entries.shape[1] > MAX_WORKERS:
+    if excess := too_many_workers(entries.shape[1], entries.shape[0], len(entries)):
         raise InputError(
-            f"{name} has {entries.shape[1]:,} workers; the limit is {MAX_WORKERS:,}. "
+            f"{name} has {excess}. "
             f"If its {pieces} are the workers, {'drop' if options.transpose else 'pass'} --transpose"
         )
     origin = "; ".join([parsed.form, f"{workers} are workers, {pieces} are pieces", *parsed.notes])

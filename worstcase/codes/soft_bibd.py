@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from worstcase.codes.gradient_code import Code, SoftDraw
-from worstcase.codes.limits import require_size
+from worstcase.codes.limits import require_size, require_small
 from worstcase.codes.numbers import Number, ratio_of
 from worstcase.errors import InputError
 
@@ -181,6 +181,7 @@ def soft(n: int, k: int, l: Number, lam: Number, seed: int = 0) -> Code:
     n, k, seed = whole_parameter("n", n, 2), whole_parameter("k", k, 1), whole_parameter("seed", seed, 0)
     load, overlap = parameter("l", l), parameter("lam", lam)
     moments = Moments(n * load / k, comb(n, 2) * overlap / k)
+    require_small(n, "a Soft BIBD")
     require_size(n, k, int(n * min(load, Fraction(k))))
     if obstruction(moments, range(n + 1)):
         raise InputError(

@@ -12,7 +12,7 @@ from worstcase.codes.bibds.geometry import gaussian
 from worstcase.codes.bibds.obstructions import obstruction
 from worstcase.codes.entries import Entries
 from worstcase.codes.gradient_code import Code
-from worstcase.codes.limits import MAX_WORKERS, require_size
+from worstcase.codes.limits import MAX_WORKERS, require_size, require_small
 from worstcase.codes.numbers import whole, whole_list
 from worstcase.errors import InputError
 
@@ -109,7 +109,7 @@ def steiner_triples(n: int) -> Code:
 def all_subsets(n: int, r: int) -> Code:
     """A piece for every set of r workers. With r = n − 1 this is (n, n, n−1, n−2)."""
     n, r = whole("n", n, 2), whole("r", r, 1)
-    require_size(n, 1)
+    require_small(n, "a BIBD code")
     if r > n:
         raise InputError(f"r = {r} is more than the {n} workers")
     name = f"all_subsets({n},{r})"
@@ -125,6 +125,7 @@ def difference_set(n: int, block: Iterable[int], *more: Iterable[int]) -> Code:
     """
     n = whole("n", n, 2)
     bases = [[point % n for point in whole_list("a block", base)] for base in (block, *more)]
+    require_small(n, "a BIBD code")
     require_size(n, n * len(bases), n * sum(map(len, bases)))
     translates = ([(point + shift) % n for point in base] for base in bases for shift in range(n))
     name = f"difference_set({n},{','.join(map(str, bases))})".replace(" ", "")
@@ -138,6 +139,7 @@ def dual_design(blocks: Iterable[Iterable[Hashable]]) -> Code:
         points = sorted({point for block in listed for point in block})  # type: ignore[type-var]
     except TypeError:
         raise InputError("blocks must be a list of lists of points that can be sorted") from None
+    require_small(len(points), "a BIBD code")
     require_size(len(points), len(listed))
     number = {point: i for i, point in enumerate(points)}
     return _users_design(len(points), [[number[point] for point in block] for block in listed], "dual_design")
@@ -180,12 +182,14 @@ def _space(family: str, q: int, dim: int, flat: int | None) -> tuple[str, int, i
 
 def _parameters(n: int, k: int, l: int, lam: int) -> Parameters:
     n, k, l, lam = whole("n", n, 2), whole("k", k, 1), whole("l", l, 1), whole("lam", lam)
+    require_small(n, "a BIBD code")
     require_size(n, k, n * l if l <= k else 0)
     return n, k, l, lam
 
 
 def _counted(name: str, n: int, r: int, k: int) -> Parameters:
     """The parameters of a design with that many workers, workers to a piece, and pieces."""
+    require_small(n, f"the BIBD code {name}")
     require_size(n, k, k * r, name)
     return n, k, k * r // n, k * r * (r - 1) // (n * (n - 1))
 

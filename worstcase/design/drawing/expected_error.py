@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from worstcase.codes import Code, SoftDraw
-from worstcase.codes.limits import require_size
+from worstcase.codes.limits import require_small
 from worstcase.codes.soft_bibd import row_blocks, whole_parameter
 from worstcase.design.drawing.rows import sampler_of
 from worstcase.design.existence.decide import soft_design
@@ -78,7 +78,7 @@ def expected_error(
     clock = Clock(time_limit)
     factors = _factors(design)
     n = prod(factor.problem.n for factor in factors)
-    require_size(n, 1, what="the design")
+    require_small(n, "sampling a design")
     lost = _read_stragglers(n, s, stragglers)
     trials = whole_parameter("trials", trials, 2)
     confidence = read_confidence(confidence)

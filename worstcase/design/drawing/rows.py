@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from worstcase.codes.limits import require_size
+from worstcase.codes.limits import require_size, require_small
 from worstcase.codes.soft_bibd import Sampler, chooser, row_sampler, whole_parameter
 from worstcase.errors import InputError
 
@@ -18,6 +18,7 @@ def sampler_of(design: "SoftDesign") -> tuple[int, Sampler]:
     if design.weights is None:
         raise InputError(f"cannot draw a matrix: {problem} is {design.status}")
     k = whole_parameter("to draw a matrix, k", problem.k, 1)
+    require_small(problem.n, "a matrix drawn from a design")
     require_size(problem.n, k, int(problem.moments.mean * k))
     if design.patterns is None:
         return k, row_sampler(problem.n, design.weights)
