@@ -15,6 +15,8 @@ from worstcase.errors import InputError, WorstcaseError
 
 COMMANDS = (
     "solve",
+    "evaluate",
+    "mean",
     "verify",
     "compare",
     "info",

@@ -14,6 +14,21 @@ Threads = Annotated[int | None, typer.Option("--threads", metavar="N", help="Def
 Seed = Annotated[int, typer.Option("--seed", min=0, help="Seed of the random choices.")]
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw to .png, .pdf or .svg.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress or remarks on standard error.")]
+Decoding = Annotated[
+    str,
+    typer.Option(
+        "--decoding", metavar="HOW", help="optimal, one-step, or a file with a weight for each worker."
+    ),
+]
+Scale = Annotated[
+    str,
+    typer.Option(
+        "--scale", metavar="NAME", help="Show error, squared (k times it) or norm (the root of that)."
+    ),
+]
+Trials = Annotated[
+    int | None, typer.Option("--trials", metavar="N", help="Estimate each mean from N random sets.")
+]
 STRAGGLERS_HELP = "Number of stragglers: 5, a range 1..8, a list 2,4,8, or all."
 
 

@@ -1,10 +1,11 @@
-"""Which numbers of stragglers were asked for."""
+"""Which numbers of stragglers, or which stragglers, were asked for."""
 
 import operator
 import re
 from collections.abc import Iterable
 from typing import Any
 
+from worstcase.codes.numbers import quoted, whole
 from worstcase.errors import InputError
 
 Sizes = int | str | Iterable[int] | None
@@ -46,3 +47,34 @@ def _span(text: str, n: int) -> range:
     if last < first:
         raise InputError(f"the range {first}..{last} of s is empty")
     return range(first, last + 1)
+
+
+def parse_workers(lost: int | str | Iterable[int], n: int) -> tuple[int, ...]:
+    """Sorted workers from a number, numbers, or text such as "0,3..5", "0 3..5" and "none"."""
+    if isinstance(lost, str):
+        parts = [] if lost.strip().lower() in ("", "none") else re.split(r"\s*,\s*|(?<=\d)\s+(?=\d)", lost)
+        spans = list(map(_worker_span, parts))
+    else:
+        spans = [(whole("a worker", one),) * 2 for one in (lost if isinstance(lost, Iterable) else [lost])]
+    for worker in (end for span in spans for end in span):
+        if not 0 <= worker < n:
+            raise InputError(f"worker {worker} is out of range: the workers are numbered from 0 to {n - 1}")
+    return tuple(sorted({worker for first, last in spans for worker in range(first, last + 1)}))
+
+
+def _worker_span(text: str) -> tuple[int, int]:
+    match = _PART.fullmatch(text)
+    if not match or int(match[2] or match[1]) < int(match[1]):
+        raise InputError(f"cannot read stragglers from {quoted(text)}: give workers or ranges, as in 0,3..5")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def workers_text(workers: tuple[int, ...]) -> str:
+    """0 1 2 3 7 as "0..3 7"."""
+    spans: list[list[int]] = []
+    for worker in workers:
+        if spans and spans[-1][-1] == worker - 1:
+            spans[-1].append(worker)
+        else:
+            spans.append([worker])
+    return " ".join(f"{span[0]}..{span[-1]}" if len(span) > 2 else " ".join(map(str, span)) for span in spans)

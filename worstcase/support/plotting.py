@@ -31,9 +31,9 @@ def line_style(index: int) -> dict[str, Any]:
     }
 
 
-def band_style(index: int) -> dict[str, Any]:
+def band_style(index: int, colour: str | None = None) -> dict[str, Any]:
     """For the unproved range of the series drawn with ``line_style(index)``."""
-    colour = _COLOURS[index % len(_COLOURS)]
+    colour = colour or _COLOURS[index % len(_COLOURS)]
     hatch = _HATCHES[index % len(_HATCHES)]
     return {"facecolor": (colour, 0.1), "edgecolor": (colour, 0.5), "hatch": hatch, "linewidth": 0.6}
 

@@ -1,0 +1,1 @@
+"""The kernel that values many straggler sets in floating point."""
