@@ -20,7 +20,7 @@ from _common import INSTANCES, header, row, timed
 import worstcase as wc
 from worstcase.solver.reductions.planner import Planner
 from worstcase.solver.runs import cluster, coordinator
-from worstcase.solver.runs.pools import run_slice
+from worstcase.solver.runs.slices import run_task
 from worstcase.support.clock import Clock
 
 
@@ -38,18 +38,18 @@ class SimulatedPool:
         return time.perf_counter() + self._skipped
 
     def submit(self, task):
-        seconds, outcome = timed(lambda: run_slice(task.job.engine, task.job.s, *task[1:]))
+        seconds, done = timed(lambda: run_task(task))
         self._skipped += self._task_cost - seconds
         self.work += seconds
         end = max(heapq.heappop(self._cores), self.now()) + seconds
         heapq.heappush(self._cores, end)
-        heapq.heappush(self._running, (end + self._round_trip, next(self._ticket), task, outcome))
+        heapq.heappush(self._running, (end + self._round_trip, next(self._ticket), done))
 
     def collect(self, timeout):
         self._skipped += max(0.0, min(timeout, self._running[0][0] - self.now()))
         ended = []
         while self._running and self._running[0][0] <= self.now():
-            ended.append(heapq.heappop(self._running)[2:])
+            ended.append(heapq.heappop(self._running)[2])
         return ended
 
 

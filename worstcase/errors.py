@@ -1,6 +1,7 @@
 """The exceptions that users are meant to see."""
 
 from fractions import Fraction
+from typing import Any
 
 
 class WorstcaseError(Exception):
@@ -9,6 +10,12 @@ class WorstcaseError(Exception):
 
 class InputError(WorstcaseError, ValueError):
     """The input is malformed, ambiguous or past a stated limit. The command exits with status 2."""
+
+
+class ClusterError(WorstcaseError):
+    """A cluster failed during a search. ``curve`` holds what had been proved, as a `Curve` of intervals."""
+
+    curve: Any = None
 
 
 class NotProvedError(WorstcaseError):

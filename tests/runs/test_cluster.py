@@ -4,14 +4,17 @@ import logging
 import os
 import signal
 import socket
+from functools import partial
 
 import distributed
 import pytest
 from oracle import INSTANCES, reference
+from toy import ToyEngine, raise_at_every_line
 
 import worstcase as wc
 from worstcase.solver.runs import cluster
 from worstcase.solver.runs.job import Job
+from worstcase.support.clock import Clock
 
 SOFT_40 = INSTANCES / "soft_40.txt"
 
@@ -33,8 +36,8 @@ def test_a_worker_killed_in_mid_run_changes_nothing(client, monkeypatch):
     victim = min(client.run(os.getpid).values())
     take_back, slices = Job.take_back, []
 
-    def killing(job, stack, outcome):
-        take_back(job, stack, outcome)
+    def killing(job, task, outcome):
+        take_back(job, task, outcome)
         slices.append(job.finished)
         if len(slices) == 8:
             os.kill(victim, signal.SIGKILL)
@@ -50,6 +53,11 @@ def test_an_address_serves_the_band_search_and_a_checkpoint_too(cli, client, tmp
     ran = cli("solve", "fano*pg(3)", "-s", 73, "--scheduler", address, "--checkpoint", path, "--json")
     assert ran.json["results"][0]["upper"] == "709/1729"
     assert "709/1729" in path.read_text()
+
+
+def test_an_interrupt_at_any_line_resumes_to_the_true_value(client, tmp_path):
+    pool, files = partial(cluster.open_cluster, client, 2, Clock()), ("runs/cluster.py", "runs/job.py")
+    assert raise_at_every_line(ToyEngine({1: [1, 30]}), pool, tmp_path / "run.json", files) > 50
 
 
 def test_local_starts_its_own_cluster(cli):

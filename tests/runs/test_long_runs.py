@@ -132,7 +132,7 @@ def _resealed(change):
         (lambda text: "[" * 100_000, "damaged"),
         (lambda text: '{"my": "notes"}', "not a checkpoint"),
         (lambda text: text.replace('"lower": "', '"lower": "1'), "checksum"),
-        (_resealed(lambda d: d.update(version=2)), "version 2"),
+        (_resealed(lambda d: d.update(version=3)), "version 3"),
         (_resealed(lambda d: d.update(matrix="0" * 64)), "another matrix"),
         (_resealed(lambda d: d["searches"][0].update(open=[[[[40], 1.0]]])), "not part of its search"),
         (_resealed(lambda d: d["searches"][0].update(stragglers=[1])), "not 20 of the workers"),

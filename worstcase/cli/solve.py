@@ -9,6 +9,7 @@ import typer
 from worstcase.cli.options import STRAGGLERS_HELP, Json, Plot, Quiet, Seed, Threads, TimeLimit, time_left
 from worstcase.cli.output import INTERRUPTED, note, require_distinct, saved_first, show, show_json
 from worstcase.cli.source import CodeArgument, Reading, load, with_reading
+from worstcase.errors import ClusterError
 
 METHOD_HELP = "auto, survivor, straggler, brute, greedy or random."
 WITHOUT_HELP = (
@@ -22,6 +23,12 @@ def command(
     reading: Reading,
     s: Annotated[str, typer.Option("-s", "--stragglers", metavar="S", help=STRAGGLERS_HELP)],
     time_limit: TimeLimit = None,
+    gap: Annotated[
+        str | None, typer.Option(metavar="G", help="Stop once upper is at most (1 + G) times lower.")
+    ] = None,
+    at_most: Annotated[
+        str | None, typer.Option(metavar="BOUND", help="Stop once this bound is proved or refuted.")
+    ] = None,
     threads: Threads = None,
     method: Annotated[str, typer.Option(metavar="NAME", help=METHOD_HELP)] = "auto",
     without: Annotated[list[str] | None, typer.Option(metavar="SHORTCUT", help=WITHOUT_HELP)] = None,
@@ -52,20 +59,28 @@ def command(
         require_result_path(out)
     if plot is not None:
         plotting.require_picture_path(plot)
-    results = curve(
-        load(source, reading, quiet=quiet),
-        s,
-        method=method,
-        time_limit=time_left(time_limit, began),
-        threads=threads,
-        progress=not quiet,
-        without=without or (),
-        seed=seed,
-        trials=trials,
-        checkpoint=checkpoint,
-        scheduler=scheduler,
-        proof=proof,
-    )
+    failure = None
+    try:
+        results = curve(
+            load(source, reading, quiet=quiet),
+            s,
+            method=method,
+            time_limit=time_left(time_limit, began),
+            threads=threads,
+            progress=not quiet,
+            without=without or (),
+            seed=seed,
+            trials=trials,
+            checkpoint=checkpoint,
+            scheduler=scheduler,
+            proof=proof,
+            gap=gap,
+            at_most=at_most,
+        )
+    except ClusterError as error:
+        if error.curve is None:
+            raise
+        results, failure = error.curve, error
     with saved_first((out, results.save), (plot, plotting.drawing(results.plot))):
         decoders = {r.s: [fraction_text(weight) for weight in r.decoder] for r in results if decoder}
         if as_json:
@@ -77,6 +92,9 @@ def command(
             show(results.table().text())
             for size, weights in decoders.items():
                 show(f"decoder at s = {size}: {' '.join(weights)}")
+    if failure is not None:
+        unwritten = "" if proof is None else " No proof was written."
+        raise ClusterError(f"{failure}\nWhat was not proved by then is given as an interval.{unwritten}")
     if results.interrupted:
         note("interrupted: what was not proved is given as an interval")
         raise typer.Exit(INTERRUPTED)

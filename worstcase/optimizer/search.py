@@ -19,10 +19,10 @@ from worstcase.optimizer.planner import Planner
 from worstcase.optimizer.result import BestCode
 from worstcase.optimizer.starts import classical_codes
 from worstcase.solver import Result, solve
-from worstcase.solver.runs.pools import available_cores
 from worstcase.solver.runs.progress import show_compiling
 from worstcase.support.blas import one_blas_thread
 from worstcase.support.clock import Clock
+from worstcase.support.cores import available_cores
 
 MAX_WORKERS = 100
 MAX_PIECES = 10_000

@@ -5,13 +5,15 @@ import numbers
 import os
 import time
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, TypedDict, Unpack
 
 from worstcase.codes import Code, CodeLike, Gram, code as as_code
-from worstcase.errors import InputError
+from worstcase.errors import ClusterError, InputError
 from worstcase.solver.baselines import sampling
 from worstcase.solver.exact.digest import gram_digest
 from worstcase.solver.exact.fragility import warn_if_fragile
+from worstcase.solver.question import Bounds, Number, Question
 from worstcase.solver.reductions.planner import SHORTCUTS, Planner
 from worstcase.solver.results.result import Curve, Result
 from worstcase.solver.runs.checkpoint import Checkpoint
@@ -39,6 +41,8 @@ class Options(TypedDict, total=False):
     checkpoint: FilePath | None
     scheduler: Any
     proof: FilePath | None
+    gap: Number | None
+    at_most: Bounds | None
 
 
 def solve(code: CodeLike, s: int, **options: Unpack[Options]) -> Result:
@@ -65,6 +69,8 @@ def curve(
     checkpoint: FilePath | None = None,
     scheduler: Any = None,
     proof: FilePath | None = None,
+    gap: Number | None = None,
+    at_most: Bounds | None = None,
 ) -> Curve:
     """The worst-case error for each of several numbers of stragglers; by default for all, 0 to n.
 
@@ -86,21 +92,23 @@ def curve(
         checkpoint: a file to save the run in, and to resume it from.
         scheduler: "local", the address of a Dask scheduler, or a ``distributed.Client``.
         proof: a file to write a certificate to.
+        gap: stop once upper ≤ (1 + gap)·lower.
+        at_most: stop once this bound is proved or refuted, which ``holds`` then tells. A mapping gives
+            each s a bound of its own.
     """
     clock = Clock(time_limit)
     code = as_code(code)
     sizes = parse_sizes(s, code.n)
     shortcuts = frozenset([without] if isinstance(without, str) else without)
     _check_options(method, shortcuts, threads, seed, trials)
+    question = Question.read(gap, at_most, sizes)
     if method in sampling.METHODS:
         if not (checkpoint is None and scheduler is None and proof is None):
             raise InputError(f"the method {method} is no search: it takes no proof, checkpoint or scheduler")
         with clock.catching_interrupts(), one_blas_thread():
-            return Curve(
-                tuple(sampling.sample(code.gram, sizes, method, trials, seed, clock)),
-                code.name,
-                gram_digest(code.gram),
-            )
+            sampled = sampling.sample(code.gram, sizes, method, trials, seed, clock)
+        results = [dataclasses.replace(result, at_most=question.bounds.get(result.s)) for result in sampled]
+        return Curve(tuple(results), code.name, gram_digest(code.gram))
 
     if proof is not None:
         with clock.compiling(), one_blas_thread():
@@ -111,10 +119,13 @@ def curve(
     planner = Planner(clock, method, shortcuts, seed)
     gram = code.gram
     with one_blas_thread():
-        results = _search(gram, sizes, planner, threads, scheduler, saved, progress)
+        results, failure = _search(gram, sizes, question, planner, threads, scheduler, saved, progress)
+    if failure is not None:
+        failure.curve = Curve(tuple(results), code.name, gram_digest(gram))
+        raise failure
     if proof is not None:
         clock.deadline += 0.0 if clock.interrupted else reserved
-        results = _certify(code, results, proof, clock)
+        results = _certify(code, results, question, proof, clock)
     return Curve(tuple(results), code.name, gram_digest(code.gram))
 
 
@@ -135,13 +146,14 @@ def _check_options(
 def _search(
     gram: Gram,
     sizes: list[int],
+    question: Question,
     planner: Planner,
     threads: int | None,
     scheduler: Any,
     checkpoint: Checkpoint | None,
     progress: bool | None,
-) -> list[Result]:
-    clock = planner.clock
+) -> tuple[list[Result], ClusterError | None]:
+    clock, failure = planner.clock, None
     plan = planner.plan(gram)
     jobs = list(dict.fromkeys(plan.request(sizes)))
     if checkpoint is not None:
@@ -150,9 +162,14 @@ def _search(
         for engine in dict.fromkeys(job.engine for job in jobs if not job.finished):
             engine.warm_up()
     with open_pool(jobs, threads, scheduler, clock) as pool, clock.catching_interrupts():
-        with show_progress(jobs, progress):
-            Coordinator(jobs, pool, clock, checkpoint).run()
+        aims = partial(question.aims, plan, sizes) if question.is_asked else None
+        try:
+            with show_progress(jobs, progress):
+                Coordinator(jobs, pool, clock, checkpoint, aims).run()
+        except ClusterError as error:
+            failure = error
         began = time.monotonic()
+        plan.request(sizes)
         answers = [plan.answer(s) for s in sizes]
     overhead = (time.monotonic() - began) / len(sizes)
     results = [
@@ -160,7 +177,7 @@ def _search(
             n=gram.n,
             k=gram.k,
             s=s,
-            status="optimal" if answer.lower == answer.upper else "limit",
+            status=question.status(answer.lower, answer.upper),
             lower=answer.lower,
             upper=answer.upper,
             stragglers=answer.stragglers,
@@ -169,11 +186,12 @@ def _search(
             seconds=overhead + sum(job.seconds for job in answer.jobs),
             interrupted=clock.interrupted,
             _gram=gram,
+            at_most=question.bounds.get(s),
         )
         for s, answer in zip(sizes, answers, strict=True)
     ]
     warn_if_fragile(gram, results, clock)
-    return results
+    return results, failure
 
 
 def _prepare_proof(
@@ -187,7 +205,9 @@ def _prepare_proof(
     require_provable(code, sizes, time_limit=time_limit)
 
 
-def _certify(code: Code, results: list[Result], path: FilePath, clock: Clock) -> list[Result]:
+def _certify(
+    code: Code, results: list[Result], question: Question, path: FilePath, clock: Clock
+) -> list[Result]:
     """Write the proof. Where it was stopped short, report only what it certifies."""
     from worstcase.solver.certify import write_proof
 
@@ -200,7 +220,7 @@ def _certify(code: Code, results: list[Result], path: FilePath, clock: Clock) ->
     return [
         dataclasses.replace(
             result,
-            status="optimal" if lower == upper else "limit",
+            status=question.status(lower, upper),
             lower=lower,
             upper=upper,
             interrupted=clock.interrupted,

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from worstcase.solver.runs.pools import available_cores
+from worstcase.support.cores import available_cores
 
 _SMALL_SEARCH = "import worstcase; worstcase.solve('fano*fano', 13, threads=1)"
 

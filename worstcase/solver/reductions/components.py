@@ -73,6 +73,8 @@ class Sum:
     def request(self, sizes: Iterable[int]) -> list[Job]:
         for s in sizes:
             self._fewest, self._most = min(self._fewest, s), max(self._most, s)
+        for cached in ("_answers", "_lower", "_upper", "_sources"):
+            vars(self).pop(cached, None)
         return [job for members, plan in self._parts for job in plan.request(self._sizes(members))]
 
     @cached_property
@@ -90,10 +92,14 @@ class Sum:
         return Knapsack([{s: part[s].upper for s in part} for part in self._answers], self._most)
 
     @cached_property
-    def _sources(self) -> tuple[tuple[str, ...], frozenset[Job]]:
+    def _sources(self) -> tuple[tuple[str, ...], frozenset[Job], int]:
         answers = [answer for part in self._answers for answer in part.values()]
         methods = dict.fromkeys(method for answer in answers for method in answer.methods)
-        return ("components", *methods), frozenset(job for answer in answers for job in answer.jobs)
+        jobs = frozenset(job for answer in answers for job in answer.jobs)
+        terms = sum(
+            max(answer.terms * bool(answer.jobs) for answer in part.values()) for part in self._answers
+        )
+        return ("components", *methods), jobs, max(1, terms)
 
     def answer(self, s: int) -> Answer:
         chosen = zip(self._parts, self._answers, self._lower.split(s), strict=True)

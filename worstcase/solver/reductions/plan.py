@@ -15,11 +15,15 @@ class Answer(NamedTuple):
     stragglers: tuple[int, ...]
     methods: tuple[str, ...]
     jobs: frozenset[Job] = frozenset()  # the searches it rests on
+    terms: int = 1  # how many of their values, at most, it adds up
 
 
 class Plan(Protocol):
     def request(self, sizes: Iterable[int]) -> list[Job]:
-        """The searches that must be run before these numbers of stragglers can be answered."""
+        """The searches that must be run before these numbers of stragglers can be answered.
+
+        Answers may be kept from one request to the next, so ask again once the searches have moved on.
+        """
 
     def answer(self, s: int) -> Answer: ...
 

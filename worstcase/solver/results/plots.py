@@ -1,4 +1,4 @@
-"""Pictures of results. Each takes and returns matplotlib axes."""
+"""Pictures of a worst set. Each takes and returns matplotlib axes."""
 
 import math
 from typing import TYPE_CHECKING
@@ -7,52 +7,13 @@ import numpy as np
 
 from worstcase.codes import CodeLike, code as as_code
 from worstcase.errors import InputError
-from worstcase.solver.results.result import Curve, Result
-from worstcase.support.plotting import axes_or_new, band_style, line_style, plain
+from worstcase.solver.results.result import Result
+from worstcase.support.plotting import axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_MARKERS = 60
 MOST_CELLS = 4_000_000
-
-
-def plot_curve(
-    curve: Curve, ax: "Axes | None" = None, *, label: str | None = None, fraction: bool = False
-) -> "Axes":
-    """The line follows the worst sets found; where they are not proved, a band reaches the upper bound.
-
-    A sampled curve is drawn with hollow markers and no band. Each curve added to the same axes gets the
-    next style.
-    """
-    from matplotlib.ticker import MaxNLocator
-
-    ax = axes_or_new(ax)
-    index = len(ax.lines)
-    x = np.array([result.s / curve.n if fraction else result.s for result in curve], float)
-    lower, upper = (np.array([float(getattr(result, end)) for result in curve]) for end in ("lower", "upper"))
-    style = line_style(index)
-    name = curve.name if label is None else label
-    if any(result.status == "sampled" for result in curve):
-        style["markerfacecolor"] = "white"
-        name = f"{name} ({curve.results[0].method}, not proved)" if label is None else name
-    ax.plot(x, lower, label=plain(name), markevery=-(-len(x) // MOST_MARKERS), **style)
-    stopped = np.array([result.status == "limit" for result in curve])
-    if stopped.any():
-        beside = np.convolve(stopped, [1, 1, 1])[1:-1] > 0
-        ax.fill_between(
-            x, lower, upper, where=beside.tolist(), label=plain(f"{name}: not proved"), **band_style(index)
-        )
-        if len(x) == 1:
-            ax.vlines(x, lower, upper, color=style["color"])
-    ax.set_xlabel("fraction of workers that straggle, s/n" if fraction else "stragglers, s")
-    ax.set_ylabel("worst-case error")
-    if not fraction:
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.grid(True, linewidth=0.3)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="upper left", fontsize="medium" if len(ax.lines) <= 3 else "x-small")
-    return ax
 
 
 def _title(result: Result) -> str:

@@ -10,22 +10,24 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from worstcase.codes import Gram
 from worstcase.errors import NotProvedError, WorstcaseError
+from worstcase.solver.results.curve_plot import Point, plot_curve
+from worstcase.solver.results.saving import FORMAT, VERSION, save_curve
 from worstcase.support.numbers import fraction_text
 from worstcase.support.tables import Table, short_fraction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Status = Literal["optimal", "limit", "sampled"]
+Status = Literal["optimal", "gap", "limit", "sampled"]
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
     """The worst-case error at one number of stragglers: ``lower`` ≤ error ≤ ``upper``, both proved.
 
-    ``status`` is "optimal" when the two meet, "limit" when the search was stopped, and "sampled" for a
-    heuristic. ``stragglers`` is the worst set found; its error is ``lower``, or at least ``lower`` when a
-    stop left no time to value a very large set exactly.
+    ``status`` is "optimal" when the two meet, "gap" when they are as close as was asked, "limit" when the
+    search was stopped otherwise, and "sampled" for a heuristic. ``stragglers`` is the worst set found; its
+    error is ``lower``, or at least ``lower`` when a stop left no time to value a very large set exactly.
     """
 
     n: int
@@ -40,6 +42,14 @@ class Result:
     seconds: float
     interrupted: bool = False
     _gram: Gram | None = field(default=None, compare=False)
+    at_most: Fraction | None = None  # the bound that was asked about
+
+    @property
+    def holds(self) -> bool | None:
+        """Whether the worst case is at most ``at_most``; None if that was not decided, or not asked."""
+        if self.at_most is None or self.lower <= self.at_most < self.upper:
+            return None
+        return self.upper <= self.at_most
 
     @property
     def error(self) -> Fraction:
@@ -67,6 +77,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of one entry of ``results`` in the command's JSON."""
+        asked = {} if self.at_most is None else {"at_most": fraction_text(self.at_most), "holds": self.holds}
         return {
             "s": self.s,
             "status": self.status,
@@ -76,6 +87,7 @@ class Result:
             "method": self.method,
             "nodes": self.nodes,
             "seconds": self.seconds,
+            **asked,
         }
 
     def __repr__(self) -> str:
@@ -121,32 +133,38 @@ class Curve:
 
     def to_dict(self) -> dict[str, Any]:
         """The document that ``worstcase solve --json`` prints."""
-        from worstcase.solver.results.saving import curve_document
-
-        return curve_document(self)
+        head = {"format": FORMAT, "version": VERSION, "name": self.name, "matrix": self.matrix}
+        results = [result.to_dict() for result in self]
+        return head | {"n": self.n, "k": self.k, "interrupted": self.interrupted, "results": results}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .json or .csv, which `load_curve` reads back, or a LaTeX table (.tex)."""
-        from worstcase.solver.results.saving import save_curve
-
-        save_curve(self, path)
+        save_curve(self.to_dict(), self.table(), path)
 
     def plot(self, ax: "Axes | None" = None, *, label: str | None = None, fraction: bool = False) -> "Axes":
         """Draw the error against s, or with ``fraction`` against s/n. Unproved ranges are bands."""
-        from worstcase.solver.results.plots import plot_curve
-
-        return plot_curve(self, ax, label=label, fraction=fraction)
+        if label is None:
+            sampled = any(result.status == "sampled" for result in self)
+            label = f"{self.name} ({self.results[0].method}, not proved)" if sampled else self.name
+        unit = self.n if fraction else 1
+        points = [Point(r.s / unit, float(r.lower), float(r.upper), r.status) for r in self]
+        return plot_curve(points, label, ax, fraction)
 
     def table(self) -> Table:
         """For reading: long fractions are shown as decimals, and runs of workers as ranges."""
+        header = ["s", "status", "error", "decimal", "method", "stragglers"]
         rows = [
             [str(r.s), r.status, _exact_text(r), decimal_text(r), r.method, _runs(r.stragglers)]
             for r in self.results
         ]
+        if any(r.at_most is not None for r in self.results):
+            header[4:4] = ["at most", "holds"]
+            for row, r in zip(rows, self.results, strict=True):
+                row[4:4] = ["", ""] if r.at_most is None else [short_fraction(r.at_most), _HOLDS[r.holds]]
         notes = [_NOTES[status] for status in _NOTES if any(r.status == status for r in self.results)]
         if any("≈" in row[2] for row in rows):
             notes.append("≈ stands for a fraction too long to show; JSON and CSV output have it whole.")
-        return Table(["s", "status", "error", "decimal", "method", "stragglers"], rows, self.name, notes)
+        return Table(header, rows, self.name, notes)
 
     def __repr__(self) -> str:
         return self.table().text()
@@ -155,7 +173,9 @@ class Curve:
         return self.table().html()
 
 
+_HOLDS = {True: "yes", False: "no", None: "undecided"}
 _NOTES = {
+    "gap": "gap: the worst case lies in the interval shown, which is as narrow as was asked.",
     "limit": "limit: the search was stopped, and the worst case lies in the interval shown.",
     "sampled": "sampled: a heuristic found the lower end, and the worst case lies in the interval shown.",
 }

@@ -7,6 +7,7 @@ import os
 import time
 import warnings
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,11 @@ from worstcase.codes import Gram
 from worstcase.errors import InputError
 from worstcase.solver.engine import Incumbent, Subproblem
 from worstcase.solver.exact.digest import gram_digest
-from worstcase.solver.runs.job import Job
+from worstcase.solver.runs.job import EXACT, Job, Pass
 from worstcase.support.files import require_writable, write_text
 from worstcase.support.numbers import fraction_from_text, fraction_text
 
-FORMAT, VERSION = "worstcase-checkpoint", 1
+FORMAT, VERSION = "worstcase-checkpoint", 2
 SAVE_SECONDS = 2.0
 LARGEST_BYTES = 256 << 20
 Key = tuple[str, str, int]
@@ -33,36 +34,52 @@ def _key(job: Job) -> Key:
     return job.digest, job.engine.method, job.s
 
 
+def _stacks(found: Pass) -> list[list[list[Any]]]:
+    return [[[list(path), bound] for path, bound in stack] for stack in found.stacks]
+
+
 def _entry(job: Job) -> dict[str, Any]:
+    incumbent, ceiling, passes, _ = job.state
     return {
         "matrix": job.digest,
         "method": job.engine.method,
         "s": job.s,
-        "lower": fraction_text(job.lower),
-        "stragglers": list(job.incumbent.stragglers),
-        "ceiling": fraction_text(job.ceiling),
-        "open": [[[list(path), bound] for path, bound in stack] for stack in (*job.waiting, *job.lent)],
+        "lower": fraction_text(incumbent.error),
+        "stragglers": list(incumbent.stragglers),
+        "ceiling": fraction_text(ceiling),
+        "open": _stacks(passes[0]) if passes else [],
+        "passes": [
+            {"threshold": fraction_text(each.threshold), "open": _stacks(each)} for each in passes[1:]
+        ],
         "nodes": job.nodes,
         "seconds": job.seconds,
     }
+
+
+def _pass(job: Job, threshold: Fraction, saved: list[Any]) -> Pass:
+    stacks = [[Subproblem(tuple(path), float(bound)) for path, bound in stack] for stack in saved]
+    for path, bound in (subproblem for stack in stacks for subproblem in stack):
+        if (
+            not bound > -math.inf
+            or not all(type(step) is int for step in path)
+            or not job.engine.accepts(job.s, path)
+        ):
+            raise ValueError(f"a subproblem for s = {job.s} is not part of its search")
+    return Pass(threshold, tuple(stack for stack in stacks if stack))
 
 
 def _restore(job: Job, entry: dict[str, Any]) -> None:
     stragglers = tuple(entry["stragglers"])
     if len(stragglers) != job.s or len(set(stragglers) & set(range(job.n))) != job.s:
         raise ValueError(f"the set for s = {job.s} is not {job.s} of the workers")
-    stacks = [[Subproblem(tuple(path), float(bound)) for path, bound in stack] for stack in entry["open"]]
-    for path, bound in (subproblem for stack in stacks for subproblem in stack):
-        if (
-            math.isnan(bound)
-            or not all(type(step) is int for step in path)
-            or not job.engine.accepts(job.s, path)
-        ):
-            raise ValueError(f"a subproblem for s = {job.s} is not part of its search")
-    job.start(Incumbent(fraction_from_text(entry["lower"]), stragglers), [])
-    job.waiting = [stack for stack in stacks if stack]
-    job.cap(fraction_from_text(entry["ceiling"]))
+    passes = [_pass(job, EXACT, entry["open"])]
+    for saved in entry.get("passes", []):  # version 1 has none
+        passes.append(_pass(job, fraction_from_text(saved["threshold"]), saved["open"]))
+        if passes[-1].threshold <= passes[-2].threshold:
+            raise ValueError(f"the thresholds for s = {job.s} do not rise")
     job.nodes, job.seconds = int(entry["nodes"]), float(entry["seconds"])
+    incumbent = Incumbent(fraction_from_text(entry["lower"]), stragglers)
+    job.resume(incumbent, fraction_from_text(entry["ceiling"]), passes)
 
 
 class Checkpoint:
@@ -85,9 +102,9 @@ class Checkpoint:
             document = json.loads(self._path.read_bytes())
             if not isinstance(document, dict) or document.get("format") != FORMAT:
                 raise self._refusal("is not a checkpoint")
-            if document["version"] != VERSION:
+            if document["version"] not in (1, VERSION):
                 raise self._refusal(
-                    f"has format version {document['version']!r:.20}, and this release reads {VERSION}"
+                    f"has format version {document['version']!r:.20}, and this release reads up to {VERSION}"
                 )
             if document["checksum"] != _checksum(document):
                 raise self._refusal("is damaged: its checksum does not match")

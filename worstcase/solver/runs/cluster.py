@@ -9,17 +9,20 @@ import queue
 import signal
 import uuid
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-from worstcase.errors import InputError, WorstcaseError
+from worstcase.errors import ClusterError, InputError
 from worstcase.solver.engine import Engine, Outcome
 from worstcase.solver.runs.job import Task
-from worstcase.solver.runs.pools import SPARE_TASKS, run_slice
+from worstcase.solver.runs.slices import SPARE_TASKS, Done, run_slice
 from worstcase.support.clock import Clock
 
 CONNECT_SECONDS = 5.0
+ANSWER_SECONDS = 1.0
 MOST_LOSSES = 20
+SCHEDULER_LOST = "the connection to the Dask scheduler was lost"
 
 
 def _install(engine: Engine) -> Engine:
@@ -32,7 +35,7 @@ def _ignore_interrupts() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _run(engine: Engine, arguments: "_Opaque") -> Outcome:
+def _run(engine: Engine, arguments: "_Opaque") -> tuple[Outcome, float]:
     return run_slice(engine, *arguments.values)
 
 
@@ -53,53 +56,75 @@ class ClusterPool:
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._losses = 0
         self.size = 1
-        self._count_threads()
+        with self._failing_plainly():
+            self._count_threads()
 
     def _count_threads(self) -> None:
         """Workers come and go while a batch system grants and ends their jobs."""
-        self.size = max(1, round(SPARE_TASKS * sum(self._client.nthreads().values())))
+        client = self._client
+        with suppress(TimeoutError):
+            threads = client.sync(client.scheduler.ncores, callback_timeout=ANSWER_SECONDS)
+            self.size = max(1, round(SPARE_TASKS * sum(threads.values())))
+
+    @contextmanager
+    def _failing_plainly(self) -> Iterator[None]:
+        """Dask has many exceptions for a scheduler that has gone, and the client may be last to know."""
+        try:
+            yield
+        except ClusterError:
+            raise
+        except Exception as error:
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise ClusterError(SCHEDULER_LOST) from error
+            raise ClusterError(f"the cluster failed: {error!r}") from error
 
     def submit(self, task: Task) -> None:
-        engine = task.job.engine
-        if engine not in self._engines:  # as a task, not scattered, so that Dask can make it again
-            self._engines[engine] = self._client.submit(_install, engine, key=f"engine-{uuid.uuid4().hex}")
-        arguments = _Opaque(task.job.s, task.stack, task.incumbent, task.seconds)
-        future = self._client.submit(_run, self._engines[engine], arguments, key=f"slice-{uuid.uuid4().hex}")
-        self._running[future] = task
-        future.add_done_callback(self._ended.put)
+        engine, submit = task.job.engine, self._client.submit
+        with self._failing_plainly():
+            if engine not in self._engines:  # as a task, not scattered, so that Dask can make it again
+                self._engines[engine] = submit(_install, engine, key=f"engine-{uuid.uuid4().hex}")
+            arguments = _Opaque(task.job.s, *task[1:])
+            future = submit(_run, self._engines[engine], arguments, key=f"slice-{uuid.uuid4().hex}")
+            self._running[future] = task
+            future.add_done_callback(self._ended.put)
 
-    def collect(self, timeout: float) -> list[tuple[Task, Outcome]]:
-        try:
-            ended = [self._ended.get(timeout=timeout)]
-        except queue.Empty:
-            return []
-        while not self._ended.empty():
-            ended.append(self._ended.get())
-        outcomes = [self._outcome(future) for future in ended]
-        self._count_threads()
-        return outcomes
+    def collect(self, timeout: float) -> list[Done]:
+        """One task at a time, so that a failure loses no outcome that has arrived."""
+        with self._failing_plainly():
+            try:
+                future = self._ended.get(timeout=timeout)
+            except queue.Empty:
+                if self._client.status != "running":
+                    raise ClusterError(SCHEDULER_LOST) from None
+                return []
+            if self._ended.empty():
+                self._count_threads()
+            return [self._done(future)]
 
-    def _outcome(self, future: Any) -> tuple[Task, Outcome]:
+    def _done(self, future: Any) -> Done:
         from distributed import KilledWorker
 
         task = self._running.pop(future)
         try:
-            return task, future.result(timeout=1)
+            return Done(task, *future.result(timeout=ANSWER_SECONDS))
         except (KilledWorker, TimeoutError) as error:  # its worker died before handing the outcome over
             self._losses += 1
             if self._losses > MOST_LOSSES + 2 * self.size:
-                raise WorstcaseError(f"the cluster keeps losing work: {error}") from error
+                raise ClusterError(f"the cluster keeps losing work: {error}") from error
             if isinstance(error, KilledWorker):
                 self._engines.pop(task.job.engine, None)
-            return task, Outcome(task.incumbent, task.stack, 0)
+            return Done(task, Outcome(task.incumbent, task.stack, 0), 0.0)
         except Exception as error:
-            raise WorstcaseError(
-                f"the cluster failed: {error!r}. Its workers need the same version of worstcase."
+            if future.status != "error":
+                raise
+            raise ClusterError(
+                f"a worker of the cluster failed: {error!r}. Workers need the same version of worstcase."
             ) from error
 
     def cancel(self) -> None:
         if self._client.status == "running":
-            self._client.cancel([*self._running, *self._engines.values()])
+            with suppress(OSError):
+                self._client.cancel([*self._running, *self._engines.values()])
 
 
 def _connect(scheduler: Any, workers: int, clock: Clock, owned: ExitStack) -> Any:

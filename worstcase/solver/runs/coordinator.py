@@ -5,65 +5,83 @@ it. Between slices the whole state of a run is its jobs, so that stopping, savin
 subtree and sharing the incumbent are the same for threads and for a cluster.
 """
 
-import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
+from itertools import groupby, pairwise
 
+from worstcase.errors import ClusterError
 from worstcase.solver.runs.checkpoint import Checkpoint
-from worstcase.solver.runs.job import Job, Task
-from worstcase.solver.runs.pools import Pool
+from worstcase.solver.runs.chores import FIRST_IMPROVEMENT, LONGEST, Chores
+from worstcase.solver.runs.job import EXACT, Job, Task
+from worstcase.solver.runs.slices import Pool
+from worstcase.solver.runs.thresholds import Thresholds
 from worstcase.support.clock import GRACE, Clock
 
 START_SHARE = 0.3  # of a time limit, at most, for first incumbents
-POLISH_SHARE = 0.25  # and for narrowing the intervals of unfinished jobs
-LONGEST_HEURISTIC = 0.5  # seconds in one call, which Ctrl-C has to wait for
-FIRST_IMPROVEMENT = 0.04  # a job returns to the heuristics after this long, and after each quadrupling
-FIRST_CEILING = 1.5
-MOST_LATE_CEILINGS = 256
 SPLIT_SLICES = 20  # a slice is this many times shorter when workers are about to be idle
 MOST_STACKS = 64  # waiting in one job, for each worker
+ASKING_SHARE = 0.05  # of the time, for finding out which jobs a question still needs
+Aims = Callable[[], Mapping[Job, Fraction]]
 
 
 class Coordinator:
-    def __init__(self, jobs: Sequence[Job], pool: Pool, clock: Clock, checkpoint: Checkpoint | None) -> None:
-        self._jobs, self._pool, self._clock, self._checkpoint = jobs, pool, clock, checkpoint
-        self._unfinished = sorted(jobs, key=lambda job: (job.digest, job.s))
+    """``aims`` gives the jobs that a question still needs, each with the upper bound that would do."""
+
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        pool: Pool,
+        clock: Clock,
+        checkpoint: Checkpoint | None,
+        aims: Aims | None = None,
+    ) -> None:
+        self._jobs = sorted(jobs, key=lambda job: (job.digest, job.s))
+        self._pool, self._clock, self._checkpoint = pool, clock, checkpoint
+        self._ask, self._next_asking = aims, 0.0
+        self._aims: Mapping[Job, Fraction] = {}
+        self._open = self._jobs
+        self._next_smaller = {b: a for a, b in pairwise(self._jobs) if a.family is b.family}
+        self._policies: dict[Job, Thresholds] = {}
+        self._chores = Chores(clock, self._policies, aims is not None)
         self._in_flight = 0
-        self._next_improvement = dict.fromkeys(jobs, FIRST_IMPROVEMENT)
-        self._has_ceiling: set[Job] = set()
-        self._polished = False
 
     def run(self) -> None:
-        """Work until every job is finished or the clock stops. Either way each job has a true interval."""
+        """Work until no job is open or the clock stops. Either way each job has a true interval.
+
+        That also holds when `ClusterError` is raised.
+        """
         try:
             self._start_all()
-            self._search()
-            for job, deadline in self._share_out(self._sampled(), self._clock.remaining() + GRACE / 2):
-                self._add_ceiling(job, deadline)
-            for job in sorted(self._jobs, key=lambda job: -job.s):
-                self._pass_down(job)
+            try:
+                self._search()
+            except ClusterError:
+                self._clock.deadline = min(self._clock.deadline, time.monotonic())
+                self._tighten()
+                raise
+            self._tighten()
         finally:
             if self._checkpoint is not None:
                 self._checkpoint.save(self._jobs)
 
     def _still_open(self) -> list[Job]:
-        self._unfinished = [job for job in self._unfinished if not job.finished]
-        return self._unfinished
-
-    def _sampled(self) -> list[Job]:
-        """Open jobs, few enough to bound after a stop. The others inherit the bounds of larger s."""
-        jobs = self._still_open()
-        return jobs[:: -(1 + len(jobs) // MOST_LATE_CEILINGS)]
+        """The jobs that need more work. A run ends only on a fresh answer from ``aims``."""
+        self._open = [job for job in self._open if not job.finished]
+        if self._ask is not None:
+            self._open = [job for job in self._open if job.upper > self._aims.get(job, EXACT)]
+            if (began := time.monotonic()) >= self._next_asking or not self._open:
+                self._aims = self._ask()
+                self._open = [job for job in self._jobs if job in self._aims and not job.finished]
+                self._next_asking = began + (time.monotonic() - began) / ASKING_SHARE
+        return self._open
 
     def _share_out(self, jobs: Sequence[Job], seconds: float) -> Iterator[tuple[Job, float]]:
         """Each job with a deadline, so that they share ``seconds`` equally."""
         end = time.monotonic() + seconds
         for done, job in enumerate(jobs):
             now = time.monotonic()
-            share = min(
-                (min(end, self._clock.deadline + GRACE / 2) - now) / (len(jobs) - done), LONGEST_HEURISTIC
-            )
+            share = min((min(end, self._clock.deadline + GRACE / 2) - now) / (len(jobs) - done), LONGEST)
             with _charged_to(job):
                 yield job, now + share
             self._save_if_due()
@@ -73,108 +91,96 @@ class Coordinator:
             self._checkpoint.save_if_due(self._jobs)
 
     def _start_all(self) -> None:
-        fresh = [job for job in self._unfinished if not job.started]
+        fresh = [job for job in self._jobs if not job.started]
         for job, deadline in self._share_out(fresh, max(GRACE / 2, START_SHARE * self._clock.remaining())):
             neighbours = (job.family.get(job.s - 1), job.family.get(job.s + 1))
             hints = [other.incumbent.stragglers for other in neighbours if other and other.started]
             job.start(job.engine.first_incumbent(job.s, hints, deadline), job.engine.roots(job.s))
 
     def _search(self) -> None:
-        limit = self._clock.remaining()
         while self._still_open() and not self._clock.stopped():
-            if math.isfinite(limit) and not self._polished:
-                reserve = min(POLISH_SHARE * limit, 2.5 * LONGEST_HEURISTIC * len(self._unfinished))
-                if self._clock.remaining() < reserve:
-                    self._polish()
-                    continue
-            self._dispatch()
-            self._collect(0.1)
+            chore = self._chores.due(self._open)
+            if chore is None or self._pool.size > 1:
+                self._dispatch(chore.seconds if chore else 0.0)
+            if chore is not None:
+                with _charged_to(chore.job):
+                    chore.work(chore.job, time.monotonic() + chore.seconds)
+                self._pass_down(chore.job)
+            if self._in_flight:
+                self._collect(0.0 if chore else 0.1)
             self._save_if_due()
         while self._in_flight and self._still_open() and self._clock.remaining() > -GRACE / 4:
             self._collect(GRACE / 8)
 
-    def _choose(self) -> Job | None:
-        """The job that has had least time, among those at either end of what is unfinished of a curve.
+    def _tighten(self) -> None:
+        """After a stop, give the open jobs what bounds can be had at once."""
+        wanting = self._chores.wanting_ceiling(self._still_open())
+        for job, deadline in self._share_out(wanting, self._clock.remaining() + GRACE / 2):
+            self._chores.lower_ceiling(job, deadline)
+        for job in reversed(self._jobs):
+            self._pass_down(job)
+
+    def _next_threshold(self, job: Job) -> Fraction | None:
+        if job not in self._policies:
+            self._policies[job] = Thresholds(job, self._clock)
+        policy = self._policies[job]
+        policy.aim_at(self._aims.get(job, EXACT))
+        policy.review()
+        return policy.next()
+
+    def _choose(self) -> tuple[Job, Fraction] | None:
+        """The job that has had least time, among those at either end of what is open of a curve.
 
         The ends are the easy values, so a time limit finds as many of them proved as it can.
         """
-        ready = [job for job in self._unfinished if job.waiting]
-        ends = [
-            job
-            for at, job in enumerate(ready)
-            if at in (0, len(ready) - 1) or not ready[at - 1].digest == job.digest == ready[at + 1].digest
-        ]
-        return min(ends, key=lambda job: (len(job.lent), job.seconds), default=None)
+        ends = []
+        for _, group in groupby(self._open, lambda job: job.digest):
+            jobs = list(group)
+            for inwards in (jobs, reversed(jobs)):
+                for job in inwards:
+                    if (threshold := self._next_threshold(job)) is not None:
+                        ends.append((job, threshold))
+                        break
+        return min(ends, key=lambda end: (end[0].lent, end[0].seconds), default=None)
 
-    def _dispatch(self) -> None:
+    def _dispatch(self, least_seconds: float) -> None:
+        """Fill the pool, with slices that last at least while the coordinator is busy."""
         pool = self._pool
-        spare = sum(len(job.waiting) for job in self._unfinished)
-        while self._in_flight < pool.size and (job := self._choose()):
-            spare -= len(job.waiting)
-            stack = job.lend(split=pool.size > 1 and len(job.waiting) < MOST_STACKS * pool.size)
-            spare += len(job.waiting)
+        size = max(1, pool.size - 2) if self._chores.ceiling_leads else pool.size
+        while self._in_flight < size and (chosen := self._choose()):
+            job, threshold = chosen
+            stack = job.lend(threshold, split=size > 1 and job.waiting(threshold) < MOST_STACKS * size)
             # A lone subproblem can be shared only once it has been opened up.
-            hurry = pool.size > 1 and len(stack) == 1 and spare < pool.size
+            hurry = size > 1 and len(stack) == 1 and job.waiting(threshold) + len(self._open) - 1 < size
+            seconds = max(least_seconds, self._slice_seconds(job, hurry))
+            seconds = min(seconds, self._policies[job].longest_slice())
             with _charged_to(job):
-                pool.submit(Task(job, stack, job.incumbent, self._slice_seconds(job, hurry)))
+                pool.submit(Task(job, stack, job.incumbent, seconds, threshold))
             self._in_flight += 1
 
     def _slice_seconds(self, job: Job, hurry: bool) -> float:
         seconds = self._pool.slice_seconds / (SPLIT_SLICES if hurry else 1)
         seconds = min(seconds, max(job.seconds, FIRST_IMPROVEMENT))
         # Any shorter, and tasks would come back faster than one coordinator can hand them out.
-        sustainable = self._in_flight * self._pool.task_seconds
-        return min(max(seconds, sustainable), self._clock.remaining())
+        return max(seconds, self._in_flight * self._pool.task_seconds)
 
     def _collect(self, timeout: float) -> None:
         began = time.monotonic()
-        busy = [job for job in self._unfinished for _ in job.lent]
+        busy = [job for job in self._open for _ in range(job.lent)]
         ended = self._pool.collect(timeout)
         for job in busy:  # so the seconds of all jobs add up to the time that has passed
             job.seconds += (time.monotonic() - began) / len(busy)
-        for task, outcome in ended:
+        for task, outcome, seconds in ended:
             self._in_flight -= 1
-            task.job.take_back(task.stack, outcome)
+            task.job.take_back(task, outcome)
+            self._policies[task.job].note(task.threshold, outcome.nodes, seconds)
             self._pass_down(task.job)
-        for job in {task.job for task, _ in ended}:
-            self._revisit_heuristics(job)
 
     def _pass_down(self, job: Job) -> None:
-        """The error never falls as s grows, so an upper bound holds for smaller s too."""
-        smaller = next((job.family[s] for s in range(job.s - 1, -1, -1) if s in job.family), None)
-        if smaller is not None and not smaller.finished:
+        """Where the error never falls as s grows, an upper bound holds for smaller s too."""
+        smaller = self._next_smaller.get(job)
+        if smaller is not None and job.engine.monotone and not smaller.finished:
             smaller.cap(job.upper)
-
-    def _revisit_heuristics(self, job: Job) -> None:
-        if job.finished or self._clock.stopped() or job.seconds < self._next_improvement[job]:
-            return
-        self._next_improvement[job] = 4 * job.seconds
-        self._dispatch_if_parallel()
-        for _, deadline in self._share_out([job], job.seconds / 16):
-            job.offer(job.engine.improve(job.s, job.incumbent, deadline))
-        if job.seconds > FIRST_CEILING:
-            for _, deadline in self._share_out([job], job.seconds / 16):
-                self._add_ceiling(job, deadline)
-
-    def _dispatch_if_parallel(self) -> None:
-        if self._pool.size > 1:
-            self._dispatch()
-
-    def _add_ceiling(self, job: Job, deadline: float) -> None:
-        if job not in self._has_ceiling and not job.finished:
-            job.cap(job.engine.ceiling(job.s, deadline))
-            if time.monotonic() < deadline:  # it ended by itself, so more time would not lower it
-                self._has_ceiling.add(job)
-
-    def _polish(self) -> None:
-        """Near the time limit, narrow every open interval from both ends."""
-        self._polished = True
-        for job, deadline in self._share_out(self._unfinished, 0.7 * self._clock.remaining()):
-            if not self._clock.stopped():
-                self._add_ceiling(job, deadline)
-        for job, deadline in self._share_out(self._still_open(), 0.5 * self._clock.remaining()):
-            if not self._clock.stopped():
-                job.offer(job.engine.improve(job.s, job.incumbent, deadline))
 
 
 @contextmanager

@@ -1,5 +1,10 @@
-"""The state of the search of one matrix at one s."""
+"""The state of the search of one matrix at one s.
 
+Everything that a claim rests on is one immutable `State`. Each change builds a new one and stores it by a
+single assignment, so an exception, wherever it lands, leaves a state that is true and can be saved.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
@@ -8,25 +13,80 @@ from typing import NamedTuple
 from worstcase.solver.engine import Engine, Incumbent, Outcome, Subproblem
 from worstcase.support.numbers import rounded_up
 
-Stack = list[Subproblem]
+Stack = list[Subproblem]  # never changed once a job holds it
+EXACT = Fraction(0)  # the threshold of the pass that finds the exact value
+
+
+class Pass(NamedTuple):
+    """A search for errors above ``threshold``.
+
+    Invariant: a worst set lies in one of the stacks, or is no worse than the threshold or the incumbent.
+    """
+
+    threshold: Fraction
+    waiting: tuple[Stack, ...]
+    lent: tuple[Stack, ...] = ()
+
+    @property
+    def stacks(self) -> tuple[Stack, ...]:
+        return self.waiting + self.lent
+
+    @property
+    def largest_bound(self) -> float:
+        return max((subproblem.bound for subproblem in chain(*self.stacks)), default=0.0)
+
+
+class State(NamedTuple):
+    """``ceiling`` is a proved upper bound. ``passes`` rise from `EXACT`, and each holds on its own."""
+
+    incumbent: Incumbent
+    ceiling: Fraction
+    passes: tuple[Pass, ...] = ()
+    started: bool = False
+
+    def settled(self) -> "State":
+        """The same facts, with a pass that has ended turned into a ceiling."""
+        ceiling, passes = self.ceiling, self.passes
+        for at, each in enumerate(passes):
+            if not each.stacks:
+                ceiling, passes = min(ceiling, max(each.threshold, self.incumbent.error)), passes[:at]
+                break
+        return self._replace(ceiling=ceiling, passes=passes if self.incumbent.error < ceiling else ())
+
+    def offered(self, incumbent: Incumbent) -> "State":
+        return self._replace(incumbent=incumbent) if incumbent.error > self.incumbent.error else self
+
+    def with_pass(self, new: Pass) -> "State":
+        others = [each for each in self.passes if each.threshold != new.threshold]
+        return self._replace(passes=tuple(sorted([*others, new], key=lambda each: each.threshold)))
 
 
 @dataclass(eq=False)
 class Job:
-    """Invariant once started: a worst set is the incumbent, or lies in a stack that is waiting or lent."""
-
     engine: Engine
     digest: str
     n: int
     s: int
     family: dict[int, "Job"]  # the jobs of the same matrix, by s
-    started: bool = False
-    incumbent: Incumbent = field(default=Incumbent(Fraction(0), ()))
-    ceiling: Fraction = Fraction(1)
-    waiting: list[Stack] = field(default_factory=list)
-    lent: list[Stack] = field(default_factory=list)
+    state: State = field(init=False)
     nodes: int = 0
     seconds: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.state = State(Incumbent(Fraction(0), ()), self.engine.largest_error(self.s))
+
+    @property
+    def started(self) -> bool:
+        return self.state.started
+
+    @property
+    def finished(self) -> bool:
+        state = self.state
+        return state.started and not state.passes
+
+    @property
+    def incumbent(self) -> Incumbent:
+        return self.state.incumbent
 
     @property
     def lower(self) -> Fraction:
@@ -34,61 +94,76 @@ class Job:
 
     @property
     def upper(self) -> Fraction:
-        if not self.started:
-            return self.ceiling
-        bound = max((subproblem.bound for subproblem in self.open()), default=0.0)
-        return max(self.lower, min(self.ceiling, rounded_up(bound)))
+        incumbent, upper, passes, _ = self.state
+        for each in passes:
+            upper = min(upper, max(each.threshold, rounded_up(each.largest_bound, upper)))
+        return max(incumbent.error, upper)
 
     @property
-    def finished(self) -> bool:
-        return self.started and not (self.waiting or self.lent)
+    def lent(self) -> int:
+        """How many stacks are being searched."""
+        return sum(len(each.lent) for each in self.state.passes)
 
-    def open(self) -> Stack:
-        return list(chain(*self.waiting, *self.lent))
+    def find(self, threshold: Fraction) -> Pass | None:
+        return next((each for each in self.state.passes if each.threshold == threshold), None)
+
+    def waiting(self, threshold: Fraction) -> int:
+        """How many stacks the pass with this threshold could lend."""
+        found = self.find(threshold)
+        return len(found.waiting) if found else 0
 
     def start(self, incumbent: Incumbent, stack: Stack) -> None:
-        self.waiting = [stack] if stack else []
-        self.started, self.incumbent = True, incumbent
-        self._close_if_settled()
+        self.resume(incumbent, self.state.ceiling, [Pass(EXACT, (stack,) if stack else ())])
+
+    def resume(self, incumbent: Incumbent, ceiling: Fraction, passes: Iterable[Pass]) -> None:
+        self.state = State(incumbent, min(ceiling, self.state.ceiling), tuple(passes), True).settled()
 
     def offer(self, incumbent: Incumbent) -> None:
-        if incumbent.error > self.lower:
-            self.incumbent = incumbent
-            self._close_if_settled()
+        self.state = self.state.offered(incumbent).settled()
 
     def cap(self, upper: Fraction) -> None:
         """Take note of a proved upper bound."""
-        self.ceiling = min(self.ceiling, upper)
-        self._close_if_settled()
+        self.state = self.state._replace(ceiling=min(self.state.ceiling, upper)).settled()
 
-    def lend(self, split: bool) -> Stack:
-        """Hand out the newest stack; with ``split``, leave its shallowest subproblem for another worker.
+    def open_pass(self, threshold: Fraction) -> None:
+        """Begin a pass with a copy of what the next lower one has left: what that has done stays done."""
+        lower = [each for each in self.state.passes if each.threshold <= threshold]
+        if lower and lower[-1].threshold < threshold:
+            self.state = self.state.with_pass(Pass(threshold, (list(chain(*lower[-1].stacks)),)))
+
+    def drop_pass(self, threshold: Fraction) -> None:
+        """Give up a pass, unless it is the exact one."""
+        kept = (each for each in self.state.passes if each.threshold == EXACT or each.threshold != threshold)
+        self.state = self.state._replace(passes=tuple(kept))
+
+    def lend(self, threshold: Fraction, split: bool) -> Stack:
+        """Hand out a pass's newest stack; with ``split``, leave its shallowest subproblem for another worker.
 
         That one is usually larger than all the rest, and must not be tied up while a worker is idle.
         """
-        stack = self.waiting.pop()
+        found = self.find(threshold)
+        assert found is not None
+        *waiting, stack = found.waiting
         if split and len(stack) > 1:
-            self.waiting.append(stack[:1])
-            stack = stack[1:]
-        self.lent.append(stack)
+            waiting, stack = [*waiting, stack[:1]], stack[1:]
+        self.state = self.state.with_pass(Pass(threshold, tuple(waiting), (*found.lent, stack)))
         return stack
 
-    def take_back(self, stack: Stack, outcome: Outcome) -> None:
+    def take_back(self, task: "Task", outcome: Outcome) -> None:
+        state, found = self.state.offered(outcome.incumbent), self.find(task.threshold)
+        if found and any(stack is task.stack for stack in found.lent):  # else it was closed in the meantime
+            waiting = (*found.waiting, outcome.open) if outcome.open else found.waiting
+            lent = tuple(stack for stack in found.lent if stack is not task.stack)
+            state = state.with_pass(Pass(task.threshold, waiting, lent))
+        self.state = state.settled()
         self.nodes += outcome.nodes
-        if any(lent is stack for lent in self.lent):  # else the job was settled in the meantime
-            self.lent = [lent for lent in self.lent if lent is not stack]
-            self.waiting += [outcome.open] if outcome.open else []
-            self.offer(outcome.incumbent)
-
-    def _close_if_settled(self) -> None:
-        if self.started and self.lower >= self.ceiling:
-            self.waiting, self.lent = [], []
 
 
 class Task(NamedTuple):
-    """A slice of work on one stack."""
+    """A slice of work on one stack of one pass."""
 
     job: Job
     stack: Stack
     incumbent: Incumbent
     seconds: float
+    threshold: Fraction

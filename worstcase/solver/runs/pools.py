@@ -1,45 +1,17 @@
 """Where slices of work run: in this thread, on a pool of threads, or on a cluster."""
 
 import os
-import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from typing import Any, Protocol
+from typing import Any
 
-from worstcase.solver.engine import Engine, Incumbent, Outcome
-from worstcase.solver.runs.job import Job, Stack, Task
+from worstcase.solver.runs.job import Job, Task
+from worstcase.solver.runs.slices import SPARE_TASKS, Done, Pool, run_task
 from worstcase.support.clock import Clock
+from worstcase.support.cores import available_cores
 
-SPARE_TASKS = 1.5  # tasks in flight for each thread, so that none waits for the coordinator
 SEARCH_BYTES = 256 << 20  # for the workspaces of all threads together
-
-
-class Pool(Protocol):
-    @property
-    def size(self) -> int:
-        """How many tasks to keep in flight."""
-
-    @property
-    def slice_seconds(self) -> float:
-        """How long a task must run for its dispatch to cost next to nothing."""
-
-    @property
-    def task_seconds(self) -> float:
-        """About how long the coordinator is busy with one task."""
-
-    def submit(self, task: Task) -> None: ...
-
-    def collect(self, timeout: float) -> list[tuple[Task, Outcome]]:
-        """The tasks that have ended, after waiting up to ``timeout`` for the first."""
-
-
-def run_slice(engine: Engine, s: int, stack: Stack, incumbent: Incumbent, seconds: float) -> Outcome:
-    return engine.run(s, stack, incumbent, time.monotonic() + seconds)
-
-
-def _run_task(task: Task) -> tuple[Task, Outcome]:
-    return task, run_slice(task.job.engine, task.job.s, task.stack, task.incumbent, task.seconds)
 
 
 class InlinePool:
@@ -51,8 +23,8 @@ class InlinePool:
     def submit(self, task: Task) -> None:
         self._tasks.append(task)
 
-    def collect(self, timeout: float) -> list[tuple[Task, Outcome]]:
-        return [_run_task(self._tasks.pop())]
+    def collect(self, timeout: float) -> list[Done]:
+        return [run_task(self._tasks.pop())]
 
 
 class ThreadPool:
@@ -60,18 +32,14 @@ class ThreadPool:
 
     def __init__(self, executor: ThreadPoolExecutor, threads: int) -> None:
         self._executor, self.size = executor, round(SPARE_TASKS * threads)
-        self._running: set[Future[tuple[Task, Outcome]]] = set()
+        self._running: set[Future[Done]] = set()
 
     def submit(self, task: Task) -> None:
-        self._running.add(self._executor.submit(_run_task, task))
+        self._running.add(self._executor.submit(run_task, task))
 
-    def collect(self, timeout: float) -> list[tuple[Task, Outcome]]:
+    def collect(self, timeout: float) -> list[Done]:
         done, self._running = wait(self._running, timeout, FIRST_COMPLETED)
         return [future.result() for future in done]
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _cores_to_take(threads: int) -> list[int]:
