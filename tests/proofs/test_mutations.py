@@ -13,7 +13,7 @@ from oracle import set_error, worst_error
 
 from worstcase.proofs import Refused, check
 
-SAMPLES = sorted((Path(__file__).parent / "version1").glob("*.proof"))
+SAMPLES = sorted((Path(__file__).parent).glob("version*/*.proof"))
 FLAWED = sorted((Path(__file__).parent / "flawed").glob("*.proof"))
 samples = pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
 
@@ -78,7 +78,7 @@ def mutants(lines, rng):
 
 
 @samples
-def test_version_1_opens_and_is_true(sample):
+def test_every_version_opens_and_is_true(sample):
     assert_true(check(sample), sample.read_text().splitlines())
 
 
@@ -136,7 +136,7 @@ def test_no_change_lets_a_lemma_prove_more_than_is_true(sample, check_resealed):
 
 
 def test_every_truncation_and_any_trailing_data_is_refused(proof):
-    whole = (SAMPLES[0].parent / "tree.proof").read_bytes()
+    whole = (Path(__file__).parent / "version1" / "tree.proof").read_bytes()
     for text in [whole[:length] for length in range(len(whole))] + [whole + b"\n", whole + b"x", whole * 2]:
         proof.write_bytes(text)
         with pytest.raises(Refused):

@@ -27,6 +27,7 @@ class Block:
     gram: tuple[tuple[int, ...], ...]
     sums: tuple[int, ...]
     costs: tuple[int, ...]
+    k: int  # the number of pieces of the whole matrix
 
     @property
     def size(self) -> int:
@@ -85,7 +86,7 @@ class Block:
         return [*floors, Fraction(0)]
 
 
-def split(gram: list[list[int]], sums: list[int]) -> list[tuple[Block, Groups]]:
+def split(gram: list[list[int]], sums: list[int], k: int) -> list[tuple[Block, Groups]]:
     """The components, in order of their first workers. Identical ones share one `Block`."""
     groups = _parallel_groups(gram)
     known: dict[tuple, Block] = {}
@@ -96,7 +97,7 @@ def split(gram: list[list[int]], sums: list[int]) -> list[tuple[Block, Groups]]:
             tuple(sums[i] for i in columns),
             tuple(len(groups[i]) for i in columns),
         )
-        parts.append((known.setdefault(key, Block(*key)), [groups[i] for i in columns]))
+        parts.append((known.setdefault(key, Block(*key, k)), [groups[i] for i in columns]))
     return parts
 
 

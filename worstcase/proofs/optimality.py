@@ -47,7 +47,7 @@ class _Argument:
 
     def __init__(self, matrix: Matrix, lines: Lines) -> None:
         self.n, self.k, self.lines = matrix.n, matrix.k, lines
-        self.parts = split(matrix.gram, matrix.sums)
+        self.parts = split(matrix.gram, matrix.sums, matrix.k)
         self.floors = {block: [Fraction(0)] * (sum(block.costs) + 1) for block, _ in self.parts}
         self.equal: set[Block] = set()
 

@@ -13,6 +13,7 @@ RULES = {
     "equal": Rule(1),
     "tree": Rule(1),
     "decoder": Rule(1),
+    "scores": Rule(2),
     "loss": Rule(1),
     "bands": Rule(1, "the band theorem"),
     "empty": Rule(1),

@@ -5,9 +5,11 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol, cast, runtime_checkable
 
 from worstcase.proofs.blocks import Block, Ratio
-from worstcase.proofs.document import Refused, brief
+from worstcase.proofs.document import Refused, brief, require
 from worstcase.proofs.inverse import Inverse, Without
 from worstcase.proofs.lines import Lines, integers
+from worstcase.proofs.residuals import Residuals
+from worstcase.proofs.scores import scored_gain
 
 Shown = tuple[Fraction | None, int]  # a gain, or None for no bound on it; and the line that shows it
 
@@ -62,35 +64,68 @@ class Sets(NamedTuple):
     free: list[int]
     budget: int
     inverse: Inverse  # of the safe and the free columns together
+    residuals: Residuals  # of the safe ones
+
+    @property
+    def lost(self) -> int:
+        """The most free columns that can be lost. Losing fewer leaves no less gain."""
+        return self.block.most_lost(self.budget, self.free)
 
     def children(self, words: list[str]) -> tuple["Sets", "Sets"]:
         """A free column survives, or is lost."""
-        (column,) = integers(words, 1)
-        if column not in self.free:
-            raise Refused(f"the branch is on column {brief(column)}, which is not free here")
-        block, safe, free, budget, inverse = self
-        rest = [j for j in free if j != column]
-        return (
-            Sets(block, [*safe, column], rest, budget, inverse),
-            _sets(block, safe, rest, budget - block.costs[column], Without(inverse, column, rest)),
-        )
+        column = integers(words, 1)
+        return self.keeping(column), self.losing(column)
 
     def leaf(self, keyword: str, words: list[str]) -> Ratio:
         if keyword == "decoder":
             return self.block.decoder_gain(sorted(self.safe), integers(words, len(self.safe)))
         if keyword == "loss":
-            lost = self.block.most_lost(self.budget, self.free)
-            return self.inverse.gain_after(self.free, lost, integers(words, len(self.free)))
+            return self.inverse.gain_after(self.free, self.lost, integers(words, len(self.free)))
+        if keyword == "scores":
+            by_survivors, numbers, fixed = self._scores(words)
+            form, among = self.residuals.form(self.free), list(map(self.free.index, fixed))
+            return scored_gain(form, self.block.k, self.lost, by_survivors, integers(numbers), among)
         raise Refused(f"{brief(keyword)} is neither a branch nor a leaf")
+
+    def rest(self, keyword: str, words: list[str]) -> list["Sets"]:
+        """Scores that name columns bound only the sets that choose one of them. The rest choose none."""
+        by_survivors, _, fixed = self._scores(words) if keyword == "scores" else (False, [], [])
+        return [self.losing(fixed) if by_survivors else self.keeping(fixed)] if fixed else []
+
+    def keeping(self, columns: list[int]) -> "Sets":
+        free = self._without(columns)
+        residuals = self.residuals.keeping(columns, free)
+        return Sets(self.block, self.safe + columns, free, self.budget, self.inverse, residuals)
+
+    def losing(self, columns: list[int]) -> "Sets":
+        """A column that costs more than is then left of the budget is safe."""
+        block, free, inverse = self.block, self._without(columns), self.inverse
+        budget = self.budget - sum(block.costs[j] for j in columns)
+        require(budget >= 0, "more columns are lost than the budget pays for")
+        for done, column in enumerate(columns, 1):
+            inverse = Without(inverse, column, free + columns[done:])
+        node = Sets(block, self.safe, free, budget, inverse, self.residuals)
+        dear = [j for j in free if block.costs[j] > budget]
+        return node.keeping(dear) if dear else node
+
+    def _without(self, columns: list[int]) -> list[int]:
+        free = self.free.copy()
+        for column in columns:
+            if column not in free:
+                raise Refused(f"column {brief(column)} is not free here")
+            free.remove(column)
+        return free
+
+    def _scores(self, words: list[str]) -> tuple[bool, list[str], list[int]]:
+        """Whether survivors are chosen, or stragglers; the weights and shifts; and the columns to fix."""
+        count = 2 * len(self.free) + 2
+        require(len(words) >= count, f"expected at least {count} values, found {len(words)}")
+        require(words[0] in ("0", "1"), "the side of the scores must be 0 or 1")
+        self._without(fixed := integers(words[count:]))
+        return words[0] == "1", words[1:count], fixed
 
 
 def all_sets(block: Block, budget: int) -> Sets:
     """The root of a tree."""
-    return _sets(block, [], list(range(block.size)), budget, Inverse(block))
-
-
-def _sets(block: Block, safe: list[int], free: list[int], budget: int, inverse: Inverse) -> Sets:
-    """A column that costs more than the budget cannot be lost."""
-    if dear := [j for j in free if block.costs[j] > budget]:
-        safe, free = safe + dear, [j for j in free if block.costs[j] <= budget]
-    return Sets(block, safe, free, budget, inverse)
+    free = list(range(block.size))
+    return Sets(block, [], free, budget, Inverse(block), Residuals(block, free)).losing([])

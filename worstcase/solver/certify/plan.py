@@ -98,7 +98,7 @@ class Plan:
 
     def __init__(self, code: Code) -> None:
         _require_matrix(code)
-        self.parts = split(code.gram.matrix.tolist(), code.gram.sums.tolist())
+        self.parts = split(code.gram.matrix.tolist(), code.gram.sums.tolist(), code.k)
         self.equal: dict[Block, int] = {}
         self.subjects: dict[Block, Subject] = {}
         for index, (block, _) in enumerate(self.parts):
