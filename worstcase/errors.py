@@ -26,6 +26,9 @@ class NotProvedError(WorstcaseError):
         self.lower = lower
         self.upper = upper
 
+    def __repr__(self) -> str:
+        return f"NotProvedError({str(self)!r})"
+
     def __str__(self) -> str:
         return (
             f"optimality was not proved: the worst case lies between .lower = {float(self.lower):.6g} "

@@ -63,7 +63,6 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Always ends in ``SystemExit``."""
     arguments = sys.argv[1:] if arguments is None else arguments
     names = (arguments[0],) if arguments and arguments[0] in COMMANDS else COMMANDS
-    sys.set_int_max_str_digits(0)  # exact errors can run past Python's default of 4,300 digits
     gc.set_threshold(50_000)  # collecting while the libraries load takes a tenth of a small solve
     try:
         with warnings.catch_warnings():

@@ -88,6 +88,8 @@ def ratio_of(value: object) -> Ratio:
 
 def whole(name: str, value: object, least: int = 0) -> int:
     """A parameter that must be an integer of at least ``least``."""
+    if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) >= 10**MAX_DIGITS:
+        raise InputError(f"{name} is too long for a number: the limit is {MAX_DIGITS:,} digits")
     if isinstance(value, Fraction | float) and value % 1 == 0:
         value = int(value)
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:

@@ -7,6 +7,7 @@ from typing import Any
 
 from worstcase.codes.numbers import quoted, whole
 from worstcase.errors import InputError
+from worstcase.support.numbers import short_repr
 
 Sizes = int | str | Iterable[int] | None
 _PART = re.compile(r"\s*(-?[0-9]{1,18})\s*(?:\.\.\s*(-?[0-9]{1,18})\s*)?")
@@ -19,10 +20,12 @@ def one_size(s: Any, n: int) -> int:
         size = operator.index(s)
     except TypeError:
         raise InputError(
-            f"s must be a whole number of stragglers, not {s!r}; curve() takes several"
+            f"s must be a whole number of stragglers, not {short_repr(s)}; curve() takes several"
         ) from None
     if not 0 <= size <= n:
-        raise InputError(f"s = {size} is out of range: the code has {n} workers, so s is from 0 to {n}")
+        raise InputError(
+            f"s = {short_repr(size)} is out of range: the code has {n} workers, so s is from 0 to {n}"
+        )
     return size
 
 

@@ -3,12 +3,14 @@
 import math
 import numbers
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from worstcase.errors import InputError
+from worstcase.support.numbers import short_repr
 
 GRACE = 0.4  # seconds after a stop that may go into a better interval
 LONGEST_LOAD = 3.0  # seconds
@@ -30,8 +32,11 @@ class Clock:
 
     def __init__(self, time_limit: float | None = None) -> None:
         if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
-            raise InputError(f"the time limit must be a number of seconds, 0 or more, not {time_limit!r}")
-        self.deadline = math.inf if time_limit is None else time.monotonic() + float(time_limit)
+            raise InputError(
+                f"the time limit must be a number of seconds, 0 or more, not {short_repr(time_limit)}"
+            )
+        is_endless = time_limit is None or time_limit > sys.float_info.max
+        self.deadline = math.inf if is_endless else time.monotonic() + float(time_limit or 0)
         self.interrupted = False
         self._whole: Clock | None = None
 

@@ -2,10 +2,14 @@
 
 import math
 import re
+from dataclasses import fields
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 _FRACTION = re.compile(r"(-?[0-9]{1,200000})(?:/([1-9][0-9]{0,199999}))?")
+_LONG = 10**600
+_TINY = Fraction(1, 10**300)
 
 
 def fraction_text(value: Fraction) -> str:
@@ -20,6 +24,25 @@ def fraction_from_text(text: str) -> Fraction:
     if not match:
         raise ValueError(f"{text[:40]!r} is not a fraction")
     return Fraction(int(Decimal(match[1])), int(Decimal(match[2] or 1)))
+
+
+def approximately(value: Fraction | int) -> str:
+    """Twelve digits, marked as such, also outside the range of floats."""
+    if not value or _TINY < abs(Fraction(value)) < 1 / _TINY:
+        return f"≈{float(value):.12g}"
+    return f"≈{(Decimal(value.numerator) / Decimal(value.denominator)).normalize():.12g}"
+
+
+def short_repr(value: object) -> str:
+    """``repr(value)``, but a very long number, which the interpreter may refuse to print, is rounded."""
+    is_long = isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) >= _LONG
+    return approximately(value) if is_long else repr(value)  # type: ignore[arg-type]
+
+
+def fields_repr(record: Any) -> str:
+    """The usual ``repr`` of a dataclass, for one whose fields may be very long numbers."""
+    shown = (f"{each.name}={short_repr(getattr(record, each.name))}" for each in fields(record) if each.repr)
+    return f"{type(record).__name__}({', '.join(shown)})"
 
 
 def float_below(value: Fraction) -> float:

@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from worstcase.support.numbers import approximately
+
 _NUMBER = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?(?:/\d+)?")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _STRAY_BYTE = re.compile(r"[\ud800-\udfff]")  # how Python holds the bytes of a file name that is not UTF-8
@@ -35,7 +37,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 
 def printable(text: str) -> str:
     """Replace control characters, which a terminal would obey, by spaces, and stray bytes by "?"."""
-    return _STRAY_BYTE.sub("?", _CONTROL.sub(" ", text))
+    return text if text.isprintable() else _STRAY_BYTE.sub("?", _CONTROL.sub(" ", text))
 
 
 def latex_text(text: str) -> str:
@@ -47,7 +49,7 @@ def short_fraction(value: Fraction, width: int = 24) -> str:
     """The fraction itself if it fits in ``width`` characters, else a decimal marked as approximate."""
     if max(abs(value.numerator), value.denominator) < 10**width and len(str(value)) <= width:
         return str(value)
-    return f"≈{float(value):.12g}"
+    return approximately(value)
 
 
 def _csv_cell(cell: str) -> str:
