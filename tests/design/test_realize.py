@@ -12,7 +12,7 @@ from hypothesis import given, settings, strategies as st
 from worstcase.design import realize
 from worstcase.design.milp import Milp, whole_value
 from worstcase.design.problem import design_problem
-from worstcase.design.realizing.deviation import least_deviation
+from worstcase.design.realizing.deviation import deviation, least_deviation
 from worstcase.design.realizing.kernels.annealing import anneal
 from worstcase.design.realizing.row_milp import choose_rows
 from worstcase.errors import InputError
@@ -124,3 +124,15 @@ def test_a_solved_milp_is_finished():
 def test_bad_input_is_refused(point):
     with pytest.raises(InputError):
         realize(*point)
+
+
+def test_annealing_keeps_the_matrix_of_its_record():
+    from worstcase.design.realizing.kernels.annealing import anneal
+
+    problem, matrix = design_problem(5, 40, 17, 6), np.zeros((40, 5), np.int8)
+    matrix[:, :2] = 1
+    excess = matrix.T.astype(float) @ matrix - 6 - 11 * np.eye(5)
+    best, record = np.zeros_like(matrix), np.inf
+    for seed in range(3):
+        record = anneal(matrix, excess, np.ones(6, bool), best, record, 2.0, 300, seed)
+        assert deviation(problem, best) == record

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from worstcase.design import in_exact_region, in_paper_region, paper_solution, reed_muller_matrix, soft_design
+from worstcase.design.existence import lp
 from worstcase.design.existence.closed_forms import paper_overlap_ratios
 from worstcase.errors import InputError
 
@@ -204,3 +205,22 @@ def test_numbers_in_every_form():
 def test_bad_input_names_the_cause(point, options, message):
     with pytest.raises(InputError, match=message):
         soft_design(*point, **options)
+
+
+@pytest.mark.parametrize("method", ["weight_lp", "full_lp"])
+@pytest.mark.parametrize("lam", ["0.999", 1, 2, "2.9"])
+def test_a_sifted_lp_reaches_the_optimum_of_the_whole(method, lam, monkeypatch):
+    proposals, propose = [], lp.propose
+    monkeypatch.setattr(lp, "propose", lambda *given: proposals.append(propose(*given)) or proposals[-1])
+    whole = soft_design(7, 7, 3, lam, method=method)
+    monkeypatch.setattr(lp, "WIDEST", 0)
+    assert soft_design(7, 7, 3, lam, method=method).status == whole.status
+    assert proposals[1].cost == pytest.approx(proposals[0].cost, abs=1e-4)
+
+
+def test_a_status_that_cvxpy_does_not_know_leaves_the_question_undecided(monkeypatch):
+    import highspy
+
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kUnknown)
+    design = soft_design(7, 7, 3, 1, method="weight_lp")
+    assert (design.status, design.reason) == ("undecided", "the LP solver failed")

@@ -40,6 +40,7 @@ def command(
 ) -> None:
     """Draw a Soft BIBD matrix, or estimate its expected error."""
     began = time.monotonic()
+    from worstcase.codes.limits import require_dense
     from worstcase.codes.writers import writer_for
     from worstcase.design import expected_error, soft_design
 
@@ -55,7 +56,9 @@ def command(
         **question, objective=objective, method=method, time_limit=time_left(time_limit, began)
     )
     if not estimating:
-        code = design.sample(seed)
+        if out is None and design.feasible:
+            require_dense(int(design.problem.k), n)
+        code = design.sample(seed, time_limit=time_left(time_limit, began))
         fields = {"n": code.n, "k": code.k, "seed": seed}
         return targets.deliver_matrix(code, out, code.describe(), fields if as_json else None)
     factors = [design]

@@ -43,6 +43,7 @@ MatrixFile = Annotated[
     ),
 ]
 
+_LINES_AT_ONCE = 1000
 _SPAN = re.compile(r"\s*([0-9]{1,6})\s*(?:\.\.\s*([0-9]{1,6})\s*)?")
 
 
@@ -95,8 +96,14 @@ def deliver_matrix(code: "Code", out: Path | None, summary: str, fields: dict[st
             deliver_matrix(code, None, summary, fields)  # the matrix may have taken long to find
             raise
         return show(f"{summary}\nwrote {out}") if fields is None else show_json(fields | {"out": str(out)})
-    rows = code.to_numpy().astype("int8").tolist()
+    from worstcase.codes.limits import require_dense
+
+    require_dense(code.k, code.n)
+    rows = code.to_scipy().astype("uint8").toarray()
     if fields is not None:
-        return show_json(fields | {"matrix": rows})
+        return show_json(fields | {"matrix": rows.tolist()})
     note(summary)
-    show("\n".join(" ".join(map(str, row)) for row in rows))
+    for top in range(0, code.k, _LINES_AT_ONCE):
+        lines = rows[top : top + _LINES_AT_ONCE].repeat(2, axis=1) + ord("0")
+        lines[:, 1::2], lines[:, -1] = ord(" "), ord("\n")
+        show(lines.tobytes()[:-1].decode())

@@ -146,7 +146,7 @@ class _Search:
         with ThreadPoolExecutor(self._threads) as pool:
             try:
                 while not self._finished() and not (until := self._end_of_runs()).stopped():
-                    while len(running) < self._threads:
+                    while len(running) < self._threads and not until.stopped():
                         plan = self._planner.next_run(min(until.left(), self._budget / 20))
                         running.add(pool.submit(walks.run, plan, until, stop))
                     done, running = wait(running, until.left(), FIRST_COMPLETED)

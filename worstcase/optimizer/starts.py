@@ -89,17 +89,26 @@ def random_matrix(symmetry: Symmetry, l: int, random: np.random.Generator) -> np
     matrix = np.zeros((sum(symmetry.pieces), sum(symmetry.workers)), np.int8)
     piece_lengths = np.repeat(symmetry.pieces, symmetry.pieces)
     piece_starts = np.repeat(np.cumsum(symmetry.pieces) - symmetry.pieces, symmetry.pieces)
+    places = np.arange(len(matrix)) - piece_starts
     for length, leader in zip(symmetry.workers, np.cumsum(symmetry.workers) - symmetry.workers, strict=True):
-        room = l
-        for piece in np.argsort(matrix.sum(axis=1) + 1.5 * random.random(len(matrix))).tolist():
-            start, cycle = piece_starts[piece], piece_lengths[piece]
-            size = lcm(cycle, length)
-            if size // length <= room and not matrix[piece, leader]:
-                turns = np.arange(size)
-                matrix[start + (piece - start + turns) % cycle, leader + turns % length] = 1
-                room -= size // length
-            if not room:
-                break
-        if room:
+        # A worker that holds a piece holds its whole family: every stride-th piece of the same cycle.
+        strides = np.gcd(piece_lengths, length)
+        order = np.argsort(matrix.sum(axis=1) + 1.5 * random.random(len(matrix)))
+        families = _filling(l, (piece_starts + places % strides)[order], (piece_lengths // strides)[order])
+        if families is None:
             return None
+        turned = piece_starts[:, None] + (places[:, None] - np.arange(length)) % strides[:, None]
+        matrix[:, leader : leader + length] = np.isin(turned, families)
     return matrix
+
+
+def _filling(room: int, families: np.ndarray, sizes: np.ndarray) -> list[int] | None:
+    """Take each family in turn if it is new and fits. None unless they fill the room exactly."""
+    taken: set[int] = set()
+    for family, size in zip(families.tolist(), sizes.tolist(), strict=True):
+        if size <= room and family not in taken:
+            taken.add(family)
+            room -= size
+            if not room:
+                return list(taken)
+    return None

@@ -4,20 +4,18 @@ from collections.abc import Mapping
 from fractions import Fraction
 from itertools import combinations
 from math import comb
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from worstcase.design.outcome import Outcome
 from worstcase.design.problem import DesignProblem
 from worstcase.errors import InputError
 from worstcase.proofs.design import FORMAT, MAX_FULL_WORKERS, MAX_PATTERN_PAIRS, VERSION
 from worstcase.proofs.document import MAX_BYTES, spelled
 
-if TYPE_CHECKING:
-    from worstcase.design.existence.soft_design import SoftDesign
-
 MAX_LIFTED_PATTERNS = 300_000
 
 
-def document(design: "SoftDesign", lift: bool) -> dict[str, Any]:
+def document(design: Outcome, lift: bool) -> dict[str, Any]:
     if lift and design.problem.n > MAX_FULL_WORKERS:
         raise InputError(f"a certificate can be lifted to the full system only for n ≤ {MAX_FULL_WORKERS:,}")
     return {
@@ -42,7 +40,7 @@ def _problem(problem: DesignProblem) -> dict[str, Any]:
     return fields
 
 
-def _proof(design: "SoftDesign", lift: bool) -> dict[str, Any]:
+def _proof(design: Outcome, lift: bool) -> dict[str, Any]:
     n = design.problem.n
     if design.weights is None:
         y = list(map(spelled, design.farkas or ()))

@@ -5,25 +5,28 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from math import gcd, lcm
+from math import gcd, inf, isfinite, lcm
 
 from worstcase.codes.soft_bibd import Number, obstruction
 from worstcase.design import patterns
+from worstcase.design.existence.answer import Answer
 from worstcase.design.existence.closed_forms import paper_masses, paper_solution
 from worstcase.design.existence.full_system import solve_patterns
 from worstcase.design.existence.obstructions import short_farkas
 from worstcase.design.existence.soft_design import SoftDesign
-from worstcase.design.existence.solution import Answer
 from worstcase.design.existence.weight_classes import solve_closed_form, solve_weight_lp
 from worstcase.design.problem import MAX_UNEQUAL_WORKERS, DesignProblem, Loads, Overlaps, design_problem
 from worstcase.errors import InputError
 from worstcase.proofs.design import check_design
-from worstcase.support.clock import Clock, Undecided
+from worstcase.support.child import bounded
+from worstcase.support.clock import Clock, OutOfTime, Undecided
 
 OBJECTIVES = ("empty_rows", "max_weight", "entropy")
 DEFAULT_TIME_LIMIT = 120.0
 MAX_ENTROPY_WORKERS = 16  # without symmetry
 _FULL_IS_FASTER_UP_TO = 12
+_MOST_WORKERS_IN_PROCESS = 22  # where rows are patterns
+_CHILD_GRACE = 1.2  # seconds, for its start and for checking its answer
 
 Method = Callable[[DesignProblem, Clock], Answer]
 
@@ -57,12 +60,22 @@ def soft_design(
     """
     clock = Clock(time_limit)
     problem = design_problem(n, k, l, lam, allowed_weights)
-    return decide(problem, objective, method, clock)
-
-
-def decide(problem: DesignProblem, objective: str, method: str, clock: Clock) -> SoftDesign:
-    """`soft_design` for a problem that has been read."""
     _require_applicable(problem, objective, method)
+    by_pattern = method == "column_generation" or not problem.symmetric
+    if not (by_pattern and problem.n > _MOST_WORKERS_IN_PROCESS and isfinite(clock.left())):
+        return _decide(problem, objective, method, clock.left())
+    # One exact solve with hundreds of equations, or the checker's list of 2^n rows, can take many seconds.
+    # The child watches the time too, so that it can hand over a distribution that is not yet the best.
+    try:
+        return bounded(
+            Clock(clock.left() + _CHILD_GRACE), inf, _decide, problem, objective, method, clock.left()
+        )
+    except OutOfTime as stop:
+        return SoftDesign(problem, "undecided", "column_generation", objective, reason=str(stop))
+
+
+def _decide(problem: DesignProblem, objective: str, method: str, seconds: float) -> SoftDesign:
+    clock = Clock(seconds)
     if method == "auto":
         if not problem.symmetric and (farkas := short_farkas(problem)):
             return _checked(problem, objective, "closed_form", Answer(farkas=farkas))

@@ -16,18 +16,20 @@ from scipy.special import gammaln, logsumexp, softmax
 
 from worstcase.codes.soft_bibd import Moments, concentrated, neighbours, obstruction
 from worstcase.design import patterns
+from worstcase.design.existence.answer import Answer
 from worstcase.design.existence.full_system import solve_patterns
-from worstcase.design.existence.solution import Answer
 from worstcase.design.problem import DesignProblem
+from worstcase.support.blas import one_blas_thread
 from worstcase.support.clock import Clock
 
 _GRID = 10**15
+_CHECKING_SECONDS = 4e-5  # kept back for each pattern, as the answer is checked afterwards
 _SHARES_LEFT = (1e-9, 1e-7, 1e-5, 1e-3)
 
 
 def greatest_entropy(problem: DesignProblem, clock: Clock) -> Answer | None:
     """The distribution for a feasible problem, or None if the fit cannot be made exact."""
-    return _by_weight(problem) if problem.symmetric else _by_pattern(problem, clock)
+    return _by_weight(problem, clock) if problem.symmetric else _by_pattern(problem, clock)
 
 
 def _rounded_down(masses: np.ndarray) -> Iterator[np.ndarray]:
@@ -46,15 +48,15 @@ def _combined(keys: np.ndarray, kept: np.ndarray, rest: dict[int, Fraction]) -> 
     return masses | {key: masses.get(key, 0) + share * mass for key, mass in rest.items()}
 
 
-def _by_weight(problem: DesignProblem) -> Answer | None:
+def _by_weight(problem: DesignProblem, clock: Clock) -> Answer | None:
     moments, allowed = problem.moments, problem.weights
     inner = [allowed[index] for index in neighbours(moments.mean, allowed)]
     edge = min(inner, [allowed[0], allowed[-1]], key=lambda ends: abs(moments.product(*ends)))
     if not moments.product(*edge):  # on the boundary there is only one distribution
         return Answer(weights=concentrated(moments, allowed))
     weights = np.array(allowed)
-    for kept in _rounded_down(_fit_weights(problem.n, weights, moments, *edge)):
-        counts = list(zip(allowed, kept.tolist(), strict=True))
+    for kept in _rounded_down(_fit_weights(problem.n, weights, moments, edge[0], edge[1], clock)):
+        counts = [(w, count) for w, count in zip(allowed, kept.tolist(), strict=True) if count]
         share, mean, pairs = (
             target - Fraction(sum(count * comb(w, size) for w, count in counts), _GRID)
             for size, target in enumerate([Fraction(1), *moments])
@@ -65,7 +67,7 @@ def _by_weight(problem: DesignProblem) -> Answer | None:
     return None
 
 
-def _fit_weights(n: int, weights: np.ndarray, moments: Moments, a: int, b: int) -> np.ndarray:
+def _fit_weights(n: int, weights: np.ndarray, moments: Moments, a: int, b: int, clock: Clock) -> np.ndarray:
     """Masses proportional to C(n, w)·exp(u·w + v·(w - a)(w - b)) with the right moments.
 
     Each moment grows with its own multiplier, so two nested bracketing searches cannot fail, even where
@@ -76,6 +78,7 @@ def _fit_weights(n: int, weights: np.ndarray, moments: Moments, a: int, b: int) 
     linear, quadratic = (weights - centre).astype(float), (weights - a) * (weights - b).astype(float)
 
     def with_right_mean(v: float) -> np.ndarray:
+        clock.check()
         exponents = base + v * quadratic
         exponents -= exponents.max()
         target = float(moments.mean - centre)
@@ -99,8 +102,10 @@ def _root(increasing: Callable[[float], float]) -> float:
 
 def _by_pattern(problem: DesignProblem, clock: Clock) -> Answer | None:
     keys, rhs = patterns.all_keys(problem.n, problem.weights), problem.rhs
+    clock = clock.within(clock.left() - _CHECKING_SECONDS * len(keys))
     features = patterns.features(patterns.bits(problem.n, keys))
-    fitted = _fit_patterns(features[:, 1:] - np.array(rhs[1:], dtype=float), clock)
+    with one_blas_thread():
+        fitted = _fit_patterns(features[:, 1:] - np.array(rhs[1:], dtype=float), clock)
     for kept in _rounded_down(fitted):
         totals = (int(kept[column].sum()) for column in features.T)
         share, *rest = (target - Fraction(total, _GRID) for target, total in zip(rhs, totals, strict=True))

@@ -10,8 +10,8 @@ import scipy.sparse
 
 from worstcase.design import patterns
 from worstcase.design.existence import lp, pricing
+from worstcase.design.existence.answer import Answer
 from worstcase.design.existence.simplex import EMPTY_ROW, ExactSimplex
-from worstcase.design.existence.solution import Answer
 from worstcase.design.problem import DesignProblem
 from worstcase.proofs.design import MAX_ENUMERATED_WORKERS
 from worstcase.support.clock import Clock, Undecided

@@ -12,6 +12,7 @@ from worstcase.support.clock import Clock, Undecided
 TOLERANCE = 1e-7
 # The price of missing an equation, against 1 for the mass of the empty row.
 PENALTY = 1000.0
+WIDEST = 5_000  # columns that the solver is handed at once
 
 
 class Proposal(NamedTuple):
@@ -28,7 +29,28 @@ def propose(matrix: Any, rhs: Sequence[Fraction], is_empty: np.ndarray, clock: C
 
     The penalty gives every system an optimum and a dual vector, feasible or not. The entries of b are
     chances, so any above 1 is infeasible, and is cut to a size that the solver accepts.
+
+    A wide system is sifted: the solver sees a few columns, and those that its dual prices below zero are
+    added until there are none. Handed over whole, 2^18 columns take gigabytes and cannot be stopped.
     """
+    rows, columns = matrix.shape
+    if columns <= WIDEST:
+        return _solve(matrix, rhs, is_empty, clock)
+    spread = np.random.default_rng(0).choice(columns, min(columns, 4 * rows), replace=False)
+    seen = np.union1d(spread, np.flatnonzero(is_empty))
+    while True:
+        proposal = _solve(matrix[:, seen], rhs, is_empty[seen], clock)
+        prices = matrix.T @ proposal.y + is_empty
+        prices[seen] = 0
+        paying = np.flatnonzero(prices < -10 * TOLERANCE)
+        if proposal.cost < TOLERANCE or not len(paying):
+            masses = np.zeros(columns)
+            masses[seen] = proposal.masses
+            return proposal._replace(masses=masses)
+        seen = np.union1d(seen, paying[np.argsort(prices[paying])[: 2 * rows]])
+
+
+def _solve(matrix: Any, rhs: Sequence[Fraction], is_empty: np.ndarray, clock: Clock) -> Proposal:
     import cvxpy as cp
 
     clock.check()
@@ -41,7 +63,7 @@ def propose(matrix: Any, rhs: Sequence[Fraction], is_empty: np.ndarray, clock: C
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
             problem.solve(solver=cp.HIGHS, time_limit=clock.left(), presolve="off")
-    except cp.SolverError as error:
+    except (cp.SolverError, ValueError) as error:  # the latter for a status that cvxpy does not know
         raise Undecided("the LP solver failed") from error
     clock.check()
     if masses.value is None or equations.dual_value is None:

@@ -5,13 +5,10 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations, groupby
 from math import isqrt
-from typing import TYPE_CHECKING
 
+from worstcase.design.outcome import Outcome
 from worstcase.design.problem import DesignProblem
 from worstcase.support.tables import Table, short_fraction
-
-if TYPE_CHECKING:
-    from worstcase.design.existence.soft_design import SoftDesign
 
 _MOST_LISTED = 12
 _MOST_TERMS = 36
@@ -20,15 +17,15 @@ _PLAIN = {r"\lambda": "λ", r" \cdot ": "·", r"\ge": "≥", r"\{": "{", r"\}": 
 _GREEK = {"α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$"}
 
 
-def latex(design: "SoftDesign") -> str:
+def latex(design: Outcome) -> str:
     return _replaced("\n".join(_sentences(design)), _GREEK)
 
 
-def text(design: "SoftDesign") -> str:
+def text(design: Outcome) -> str:
     return re.sub(r"_\{([\w,]+)\}", r"_\1", _replaced("\n".join(_sentences(design)), _PLAIN))
 
 
-def mass_table(design: "SoftDesign") -> Table:
+def mass_table(design: Outcome) -> Table:
     """The masses by row weight; of a long list, the largest."""
     masses = design.weights or {}
     shown = sorted(sorted(masses, key=masses.__getitem__, reverse=True)[:_MOST_TABULATED])
@@ -47,7 +44,7 @@ def _replaced(source: str, replacements: dict[str, str]) -> str:
     return source
 
 
-def _sentences(design: "SoftDesign") -> list[str]:
+def _sentences(design: Outcome) -> list[str]:
     problem = design.problem
     if design.farkas:
         proof = _by_weight if len(design.farkas) == 3 else _by_worker

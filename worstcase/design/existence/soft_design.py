@@ -13,13 +13,14 @@ from worstcase.codes.soft_bibd import draw_matrix, whole_parameter
 from worstcase.design.drawing.rows import sampler_of
 from worstcase.design.existence import certificate, prose
 from worstcase.design.existence.closed_forms import in_paper_region
-from worstcase.design.problem import DesignProblem
+from worstcase.design.outcome import Outcome
 from worstcase.errors import InputError
+from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.files import write_text
 
 
 @dataclass(frozen=True, repr=False)
-class SoftDesign:
+class SoftDesign(Outcome):
     """A row distribution ("feasible"), a Farkas vector ("infeasible"), or neither ("undecided").
 
     ``weights`` holds the mass of each row weight. Rows of one weight are equally likely, unless
@@ -28,16 +29,6 @@ class SoftDesign:
     whether the distribution is proved best for the objective, and is None for an entropy that is greatest
     to floating-point accuracy. ``reason`` says why a question is undecided.
     """
-
-    problem: DesignProblem
-    status: str
-    method: str
-    objective: str
-    weights: dict[int, Fraction] | None = None
-    patterns: dict[tuple[int, ...], Fraction] | None = None
-    farkas: tuple[int, ...] | None = None
-    optimal: bool | None = False
-    reason: str = ""
 
     @property
     def feasible(self) -> bool | None:
@@ -73,11 +64,17 @@ class SoftDesign:
             )
         return nats / log(2)
 
-    def sample(self, seed: int = 0) -> Code:
-        """A matrix of k independent rows. The same distribution and seed always give the same matrix."""
+    def sample(self, seed: int = 0, *, time_limit: float | None = None) -> Code:
+        """A matrix of k independent rows. The same distribution and seed always give the same matrix.
+
+        Part of a matrix is of no use, so `InputError` is raised if ``time_limit`` seconds do not suffice.
+        """
         problem, seed = self.problem, whole_parameter("seed", seed, 0)
-        k, sampler = sampler_of(self)
-        matrix = draw_matrix(problem.n, k, sampler, seed)
+        k, sampler = sampler_of(self, Clock(time_limit))
+        try:
+            matrix = draw_matrix(problem.n, k, sampler, seed)
+        except OutOfTime:
+            raise InputError(f"time ran out before the {k:,} rows were drawn: raise the time limit") from None
         if isinstance(problem.l, tuple) or isinstance(problem.lam, tuple):
             return Code(matrix, name=f"soft draw with seed {seed}")
         name = f"soft({problem.n},{k},{problem.l},{problem.lam},seed={seed})"

@@ -8,8 +8,8 @@ import numpy as np
 
 from worstcase.codes.soft_bibd import fewest_empty_rows, obstruction
 from worstcase.design.existence import lp
+from worstcase.design.existence.answer import Answer
 from worstcase.design.existence.simplex import EMPTY_ROW, ExactSimplex
-from worstcase.design.existence.solution import Answer
 from worstcase.design.problem import DesignProblem
 from worstcase.support.clock import Clock
 

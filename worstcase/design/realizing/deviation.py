@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import accumulate
-from math import comb
+from math import comb, lcm
 
 import numpy as np
 
@@ -11,19 +11,31 @@ from worstcase.codes.soft_bibd import neighbours
 from worstcase.design.problem import DesignProblem
 
 
-def gaps(problem: DesignProblem, matrix: np.ndarray) -> tuple[list[Fraction], list[Fraction]]:
-    """The distance of each load, and of each overlap, from its target."""
-    gram = (matrix.T.astype(float) @ matrix).astype(np.int64)
-    loads, overlaps = gram.diagonal().tolist(), gram[np.triu_indices(problem.n, 1)].tolist()
-    return (
-        [abs(target - load) for target, load in zip(problem.loads, loads, strict=True)],
-        [abs(target - overlap) for target, overlap in zip(problem.overlaps, overlaps, strict=True)],
-    )
+def _gaps(problem: DesignProblem, matrix: np.ndarray) -> tuple[np.ndarray, int]:
+    """The distance of each load and then each overlap from its target, over a common denominator."""
+    rows = matrix.astype(float)
+    gram = (rows.T @ rows).astype(np.int64)
+    counts = np.concatenate([gram.diagonal(), gram[np.triu_indices(problem.n, 1)]])
+    targets, unit = _whole(problem.loads + problem.overlaps)
+    return np.abs(np.array(targets, object) - counts.astype(object) * unit), unit
+
+
+def _whole(targets: Sequence[Fraction]) -> tuple[list[int], int]:
+    """Numerators over one denominator. Over 20,000 targets, integers are far quicker than fractions."""
+    unit = lcm(*{target.denominator for target in targets})
+    return [target.numerator * (unit // target.denominator) for target in targets], unit
+
+
+def largest_gaps(problem: DesignProblem, matrix: np.ndarray) -> tuple[Fraction, Fraction]:
+    """The largest distance of a load, and of an overlap, from its target."""
+    gaps, unit = _gaps(problem, matrix)
+    return Fraction(gaps[: problem.n].max(), unit), Fraction(gaps[problem.n :].max(), unit)
 
 
 def deviation(problem: DesignProblem, matrix: np.ndarray) -> Fraction:
-    """The sum of those distances."""
-    return sum((gap for part in gaps(problem, matrix) for gap in part), Fraction(0))
+    """The sum of all those distances."""
+    gaps, unit = _gaps(problem, matrix)
+    return Fraction(gaps.sum(), unit)
 
 
 def least_deviation(problem: DesignProblem) -> Fraction:
@@ -61,14 +73,17 @@ def _cost_of_total(targets: Sequence[Fraction]) -> tuple[Callable[[Fraction], Fr
     From the rounded-down targets, each can first be raised at its own price, and any other step costs 1.
     Between whole sums the function is interpolated, which keeps it convex.
     """
-    floor = sum(int(target) for target in targets)
-    prices = sorted(1 - 2 * (target % 1) for target in targets)
-    costs = list(accumulate(prices, initial=sum((target % 1 for target in targets), Fraction(0))))
+    wholes, unit = _whole(targets)
+    floor, parts = sum(each // unit for each in wholes), [each % unit for each in wholes]
+    prices = sorted(unit - 2 * part for part in parts)
+    costs = list(accumulate(prices, initial=sum(parts)))
 
     def cost(total: Fraction) -> Fraction:
         raised = total - floor
         if 0 <= raised < len(prices):
-            return costs[int(raised)] + raised % 1 * prices[int(raised)]
-        return costs[0] - raised if raised < 0 else costs[-1] + raised - len(prices)
+            return (costs[int(raised)] + raised % 1 * prices[int(raised)]) / unit
+        if raised < 0:
+            return Fraction(costs[0], unit) - raised
+        return Fraction(costs[-1], unit) + raised - len(prices)
 
     return cost, Fraction(floor + sum(price < 0 for price in prices))

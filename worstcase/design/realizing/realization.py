@@ -13,7 +13,8 @@ import numpy as np
 from worstcase.codes import Code, bibd, can_build_bibd
 from worstcase.codes.soft_bibd import Number, neighbours, rows_of_weights, whole_parameter
 from worstcase.design.problem import DesignProblem, Loads, Overlaps, design_problem
-from worstcase.design.realizing.deviation import deviation, gaps, least_deviation
+from worstcase.design.realizing.deviation import deviation, largest_gaps, least_deviation
+from worstcase.support.blas import one_blas_thread
 from worstcase.support.clock import Clock
 from worstcase.support.tables import Table, short_fraction
 
@@ -104,12 +105,14 @@ def realize(
     whole_parameter("k", k, 1, MAX_PIECES)
     search = _Search(problem, whole_parameter("seed", seed, 0), clock)
     try:
-        status = search.run()
+        with one_blas_thread():
+            status = search.run()
     except KeyboardInterrupt:
         status = "interrupted"
-    code = Code(np.array(sorted(search.best.tolist(), reverse=True)), name="realization")
-    load_gaps, overlap_gaps = gaps(problem, search.best)
-    return Realization(problem, code, status, search.record, search.bound, max(load_gaps), max(overlap_gaps))
+    code = Code(search.best[np.lexsort(search.best.T[::-1])[::-1]], name="realization")
+    return Realization(
+        problem, code, status, search.record, search.bound, *largest_gaps(problem, search.best)
+    )
 
 
 class _Search:

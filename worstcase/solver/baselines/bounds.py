@@ -44,7 +44,7 @@ def has_spectral_bound(code: Code) -> bool:
     """Whether all columns have one sum, all rows have one sum, and these are not 0."""
     if code.is_binary:
         return code.nonzeros > 0 and len(set(code.loads)) == len(set(code.redundancy)) == 1
-    entries = code._entries
+    entries = code.entries
     for places, count in ((entries.rows, code.k), (entries.columns, code.n)):
         sums = np.zeros(count, object)
         np.add.at(sums, places, entries.values.astype(object))
@@ -61,7 +61,7 @@ def spectral_bound(code: Code, clock: Clock) -> SpectralBound | None:
     if side > MAX_SPECTRAL_SIDE:
         raise Undecided(f"σ₂ is enclosed only where n or k is at most {MAX_SPECTRAL_SIDE:,}")
     # The Gram matrices of the two sides have the same eigenvalues, zeros apart.
-    entries = code._entries if code.n <= code.k else code._entries.transposed()
+    entries = code.entries if code.n <= code.k else code.entries.transposed()
     seconds = 5e-10 * side**3 + 1e-7 * code.nonzeros
     return SpectralBound(code.n, *bounded(clock, seconds, _squared_ratio, entries))
 

@@ -75,6 +75,8 @@ def anneal(
     np.random.seed(seed)
     move = np.zeros((4, 2), np.int64)
     deviation = (np.abs(excess).sum() + np.abs(np.diag(excess)).sum()) / 2
+    # Invariant: outside the rows marked stale, which are the first of ``pending``, best equals matrix.
+    stale, pending, waiting = np.ones(len(matrix), np.bool_), np.arange(len(matrix)), len(matrix)
     for _ in range(steps):
         count = _draw_move(matrix, allowed, move)
         change = _flip_all(matrix, excess, move, count)
@@ -82,14 +84,19 @@ def anneal(
             _flip_all(matrix, excess, move, count)
             continue
         deviation += change
+        for piece in move[:count, 0]:
+            if not stale[piece]:
+                stale[piece], pending[waiting], waiting = True, piece, waiting + 1
         if deviation < record - 1e-9:
             record = deviation
-            _copy(matrix, best)
+            _copy_rows(matrix, best, pending[:waiting], stale)
+            waiting = 0
     return record
 
 
 @step
-def _copy(source: np.ndarray, target: np.ndarray) -> None:
-    for piece in range(source.shape[0]):
+def _copy_rows(source: np.ndarray, target: np.ndarray, pieces: np.ndarray, stale: np.ndarray) -> None:
+    for piece in pieces:
+        stale[piece] = False
         for worker in range(source.shape[1]):
             target[piece, worker] = source[piece, worker]
