@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -17,6 +18,7 @@ from worstcase.support.clock import Clock
 
 ENORMOUS = 300  # the length of one weighted column, in lengths of the target
 NEARLY_SINGULAR = ENORMOUS**-2  # unit columns with no eigenvalue this small cannot need such a weight
+NEGLIGIBLE = Fraction(1, 10**9)  # an error that is below this, and not zero, comes of rounded entries
 _ADVICE = (
     "The result is exact for the matrix as given, but a change in its last digits could change it "
     "greatly. If the matrix was saved with rounded decimals, give its entries as fractions."
@@ -38,6 +40,13 @@ def warn_if_fragile(gram: Gram, results: Sequence[Result], clock: Clock) -> None
     except np.linalg.LinAlgError:
         pass
     else:
+        return
+    if tiny := [result for result in results if 0 < result.lower <= result.upper < NEGLIGIBLE]:
+        error = Decimal(tiny[-1].upper.numerator) / tiny[-1].upper.denominator
+        _warn(
+            f"at s = {tiny[-1].s} an error of {error:.1e} means that the code recovers the gradient up to "
+            "rounding. The matrix is nearly singular, and so small an error only measures its last digits."
+        )
         return
     for result in results:
         survivors = complement(gram.n, result.stragglers)

@@ -1,6 +1,6 @@
 """A plan answers for one matrix, in that matrix's numbering of the workers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
@@ -56,9 +56,9 @@ class ClosedForm:
 
 
 class Searched:
-    """A matrix that goes to an engine as it is."""
+    """A matrix that goes to an engine as it is. ``engine(s)`` gives the one for s stragglers."""
 
-    def __init__(self, n: int, engine: Engine, digest: str) -> None:
+    def __init__(self, n: int, engine: Callable[[int], Engine], digest: str) -> None:
         self._n, self._engine, self._digest = n, engine, digest
         self._jobs: dict[int, Job] = {}
 
@@ -66,7 +66,7 @@ class Searched:
         wanted = [s for s in sizes if s < self._n]
         for s in wanted:
             if s not in self._jobs:
-                self._jobs[s] = Job(self._engine, self._digest, self._n, s, self._jobs)
+                self._jobs[s] = Job(self._engine(s), self._digest, self._n, s, self._jobs)
         return [self._jobs[s] for s in wanted]
 
     def answer(self, s: int) -> Answer:
@@ -74,5 +74,5 @@ class Searched:
             return Answer(Fraction(1), Fraction(1), tuple(range(s)), ("closed_form",))
         job = self._jobs[s]
         return Answer(
-            job.lower, job.upper, job.incumbent.stragglers, (self._engine.method,), frozenset([job])
+            job.lower, job.upper, job.incumbent.stragglers, (job.engine.method,), frozenset([job])
         )

@@ -1,6 +1,6 @@
 """Choosing reductions and engines from the Gram matrix alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from worstcase.codes import Gram
@@ -11,7 +11,7 @@ from worstcase.solver.reductions.parallel import Merged, parallel_classes
 from worstcase.solver.reductions.plan import ClosedForm, Plan, Searched
 from worstcase.support.clock import Clock
 
-SHORTCUTS = ("closed_form", "components", "parallel", "bands", "symmetry", "paper_bounds")
+SHORTCUTS = ("closed_form", "components", "parallel", "bands", "recovery", "symmetry", "paper_bounds")
 
 
 def restrict(gram: Gram, columns: Sequence[int]) -> Gram:
@@ -32,7 +32,7 @@ class Planner:
         digest = gram_digest(gram)
         if digest not in self._plans:
             reduced = self._reduce(gram) if self.method == "auto" else None
-            self._plans[digest] = reduced or Searched(gram.n, self._engine(gram), digest)
+            self._plans[digest] = reduced or Searched(gram.n, self._engines(gram), digest)
         return self._plans[digest]
 
     def _reduce(self, gram: Gram) -> Plan | None:
@@ -58,6 +58,14 @@ class Planner:
         if gram_digest(copies) == gram_digest(gram):
             return None
         return Merged(gram.n, [[worker] for worker, _ in pairs], self.plan(copies))
+
+    def _engines(self, gram: Gram) -> Callable[[int], Engine]:
+        engine = self._engine(gram)
+        if engine.method == "search" and "recovery" not in self.without:
+            from worstcase.solver.recovery.choice import Recovery
+
+            return Recovery(gram, engine, self.clock).engine
+        return lambda s: engine
 
     def _engine(self, gram: Gram) -> Engine:
         if self.method == "brute":
