@@ -38,7 +38,7 @@ def make_bases(span, s):
 
 
 def make_teams(span, s):
-    return teams.Teams(scale(span.gram), teams.disjoint_teams(span.tableau, s + 1, Clock()), s)
+    return teams.Teams(scale(span.gram), teams.disjoint_tableaus(span.tableau, s + 1, Clock()), s)
 
 
 def search(rule, span, s, start=Fraction(0), threshold=Fraction(0)):

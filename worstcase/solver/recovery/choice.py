@@ -89,7 +89,7 @@ class Recovery:
             return None
         found = []
         if len(teams.team_of(self._span.tableau)) * (s - 1) <= 1.5 * n:
-            found = teams.disjoint_teams(self._span.tableau, s + 1, self._preparation)
+            found = teams.disjoint_tableaus(self._span.tableau, s + 1, self._preparation)
         if len(found) > s:
             return teams.Teams(self._problem, found, s)
         longest = LONGEST_PAST_THE_LIMIT if does_harm else LONGEST_SEARCH

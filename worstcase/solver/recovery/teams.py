@@ -24,24 +24,25 @@ def team_of(tableau: Tableau) -> list[int]:
     return sorted(worker for worker, word in tableau.items() if TARGET in word)
 
 
-def disjoint_teams(tableau: Tableau, most: int, clock: Clock) -> list[list[int]]:
-    """Up to ``most`` teams, chosen greedily."""
-    teams: list[list[int]] = []
+def disjoint_tableaus(tableau: Tableau, most: int, clock: Clock) -> list[Tableau]:
+    """Up to ``most`` tableaus whose teams are disjoint, chosen greedily."""
+    found: list[Tableau] = []
     used: set[int] = set()
-    while len(teams) < most:
+    while len(found) < most:
         tableau = avoiding(tableau, used, clock)
         if not used.isdisjoint(team := team_of(tableau)):
             break
-        teams.append(team)
+        found.append(tableau)
         used.update(team)
-    return teams
+    return found
 
 
 class Teams:
     """A path lists the stragglers of the first few teams. Workers of no team join the last."""
 
-    def __init__(self, problem: Scaled, teams: list[list[int]], s: int) -> None:
+    def __init__(self, problem: Scaled, tableaus: list[Tableau], s: int) -> None:
         self._problem, self._s = problem, s
+        teams = [team_of(tableau) for tableau in tableaus]
         self.signature = self._teams = [*teams[:-1], complement(problem.n, chain(*teams[:-1]))]
         self._team = {worker: at for at, team in enumerate(self._teams) for worker in team}
 
