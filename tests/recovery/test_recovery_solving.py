@@ -35,9 +35,7 @@ def in_doubles():
     return codes.transpose(codes.code(FIELD / "tandon_20_doubles_rows_are_workers.txt"))
 
 
-@pytest.mark.parametrize(
-    ("name", "s"), [("cyclic_large.mtx", 7), ("tandon_30.txt", 5), ("graph_300.mtx", 5)]
-)
+@pytest.mark.parametrize(("name", "s"), [("cyclic_large.mtx", 7), ("tandon_30.txt", 5), ("graph_300.mtx", 5)])
 def test_the_classical_codes_recover(name, s):
     result = wc.solve(FIELD / name, s)
     assert (result.status, result.error, result.method) == ("optimal", 0, "recovery")
@@ -54,7 +52,10 @@ def test_the_classical_codes_recover(name, s):
 def test_a_disguised_code_is_solved_at_its_limit_and_just_past_it(text, limit, next_error):
     code = codes.code(disguised(text))
     results = wc.curve(code, [limit, limit + 1]).results
-    assert [(result.error, result.method) for result in results] == [(0, "recovery"), (next_error, "recovery")]
+    assert [(result.error, result.method) for result in results] == [
+        (0, "recovery"),
+        (next_error, "recovery"),
+    ]
     assert straggler_error(code.gram, results[1].stragglers) == next_error
 
 
@@ -105,7 +106,9 @@ def test_no_exact_work_is_spent_where_no_rule_can_apply(name, s, monkeypatch):
 
 def test_ctrl_c_during_the_preparation_gives_an_interval(monkeypatch):
     reduce = span.first_tableau
-    monkeypatch.setattr(span, "first_tableau", lambda gram: os.kill(os.getpid(), signal.SIGINT) or reduce(gram))
+    monkeypatch.setattr(
+        span, "first_tableau", lambda gram: os.kill(os.getpid(), signal.SIGINT) or reduce(gram)
+    )
     result = wc.solve("graph_code(complete(9))", 7)
     assert (result.status, result.lower, result.interrupted) == ("limit", 0, True)
 

@@ -14,7 +14,6 @@ PRIME = 2**60 - 93
 MAX_MINORS = 10**8  # for one basis
 
 
-
 def read_teams(block: Block, budget: int, lines: Lines) -> Ratio:
     """t + 1 decoders that share no column. One of them loses nothing."""
     used: set[int] = set()
@@ -83,7 +82,9 @@ def _stay_independent(rows: list[list[int]], losses: int) -> bool:
         if j is None:
             return False
         # Either column j survives and accounts for the first row, or it is lost.
-        rest = [[(x * first[j] - y * row[j]) % PRIME for x, y in zip(row, first, strict=True)] for row in rows[1:]]
+        rest = [
+            [(x * first[j] - y * row[j]) % PRIME for x, y in zip(row, first, strict=True)] for row in rows[1:]
+        ]
         if not _stay_independent(rest, left):
             return False
         rows = [row[:j] + row[j + 1 :] for row in rows]

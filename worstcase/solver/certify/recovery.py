@@ -27,7 +27,9 @@ class _Watch(Clock):
         return 0.0 if self._is_up() else math.inf
 
 
-def recovery_lemma(subject: Columns, budget: int, goal: Fraction, is_up: Callable[[], bool]) -> tuple[str, bytes] | None:
+def recovery_lemma(
+    subject: Columns, budget: int, goal: Fraction, is_up: Callable[[], bool]
+) -> tuple[str, bytes] | None:
     """The rule and the lines of a lemma that proves ``goal``, if that is the gain of the whole block."""
     t, clock = subject.block.most_lost(budget), _Watch(is_up)
     if not 0 < t <= subject.size - modular_rank(subject.gram):
@@ -62,7 +64,7 @@ def _bases(tableau: Tableau, size: int, t: int, clock: Clock) -> bytes | None:
 
 
 def _expressed(tableau: Tableau, key: int, workers: Iterable[int]) -> list[int]:
-    """Integer weights of ``workers`` and, last, of the column ``key``, that add up to zero within the span."""
+    """Weights of ``workers`` and, last, of the column ``key``, whose sum is orthogonal to the span."""
     shares = [
         Fraction(word.get(key, 0), word[worker]) if (word := tableau.get(worker)) else Fraction(0)
         for worker in workers

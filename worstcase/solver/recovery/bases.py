@@ -8,7 +8,16 @@ from random import Random
 
 from worstcase.solver.engine import Subproblem
 from worstcase.solver.recovery.rule import Record
-from worstcase.solver.recovery.tableau import TARGET, Tableau, Word, avoiding, cancel, exchange, support, without
+from worstcase.solver.recovery.tableau import (
+    TARGET,
+    Tableau,
+    Word,
+    avoiding,
+    cancel,
+    exchange,
+    support,
+    without,
+)
 from worstcase.support.clock import Clock
 
 SAMPLES = 64  # behind a forecast

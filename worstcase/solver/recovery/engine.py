@@ -38,7 +38,9 @@ class RecoveryEngine:
             if len(lost.union(cut)) <= s:
                 lost.update(cut)
         unvalued = Incumbent(Fraction(0), tuple(range(s)))
-        record = Record(self._span, s, unvalued, Fraction(0), Clock(max(0.0, self._clock.remaining() + GRACE)))
+        record = Record(
+            self._span, s, unvalued, Fraction(0), Clock(max(0.0, self._clock.remaining() + GRACE))
+        )
         with suppress(OutOfTime):
             for workers in ((), lost):
                 record.offer(workers)

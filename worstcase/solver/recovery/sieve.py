@@ -1,9 +1,9 @@
 """Every set of s stragglers, at a few floating-point operations each.
 
-A *form* is a positive semidefinite matrix A with a unit diagonal and a vector z, such that straggling T raises
-the error by at most ``unit`` times z_T·A_TT⁻¹·z_T. Its entries are rounded from exact ones, so they keep their
-relative accuracy however small the errors are. Cholesky steps on A less a ridge overestimate that rise, or
-break down; either way a set is discarded only if it cannot beat the bar.
+A *form* is a positive semidefinite matrix A with a unit diagonal and a vector z, such that straggling T
+raises the error by at most ``unit`` times z_T·A_TT⁻¹·z_T. Its entries are rounded from exact ones, so they
+keep their relative accuracy however small the errors are. Cholesky steps on A less a ridge overestimate that
+rise, or break down; either way a set is discarded only if it cannot beat the bar.
 """
 
 import math
@@ -45,15 +45,19 @@ def inverse_form(span: Span) -> Form:
     powers = np.array([1 << (entry.bit_length() // 2) for entry in matrix.diagonal()], object)
     scaled = (matrix / np.outer(powers, powers)).astype(float)
     shifts = [power.bit_length() - 1 for power in powers]
-    top = max(weight.bit_length() - shift for weight, shift in zip(weights, shifts, strict=True) if weight) - 2
-    vector = np.array([_ratio(weight, 1, -top - shift) for weight, shift in zip(weights, shifts, strict=True)])
+    top = (
+        max(weight.bit_length() - shift for weight, shift in zip(weights, shifts, strict=True) if weight) - 2
+    )
+    vector = np.array(
+        [_ratio(weight, 1, -top - shift) for weight, shift in zip(weights, shifts, strict=True)]
+    )
     lengths = np.sqrt(scaled.diagonal())
     unit = Fraction(4) ** top / (denominator * span.gram.k)
     return Form(scaled / np.outer(lengths, lengths), vector / lengths, unit)
 
 
 def kernel_form(span: Span, clock: Clock) -> Form:
-    """For dependent workers: stragglers cost no rank if their rows in a basis of the kernel are independent."""
+    """For dependent workers: stragglers cost no rank if their rows of the kernel are independent."""
     n, tableau = span.gram.n, span.tableau
     sizes = [int(square).bit_length() // 2 for square in span.gram.matrix.diagonal()]
     while True:  # exchanges that enlarge the basis's volume, so that the kernel's basis is well conditioned
@@ -72,7 +76,9 @@ def kernel_form(span: Span, clock: Clock) -> Form:
     for own, word in tableau.items():
         top = max((word[other].bit_length() - sizes[other] for other in spares if other in word), default=0)
         kernel[own] = [_ratio(word.get(other, 0), 1, -top - sizes[other]) for other in spares]
-    kernel /= np.maximum(np.linalg.norm(kernel, axis=1, keepdims=True), 0.25)  # only a row of zeros is so short
+    kernel /= np.maximum(
+        np.linalg.norm(kernel, axis=1, keepdims=True), 0.25
+    )  # only a row of zeros is so short
     return Form(kernel @ kernel.T, np.zeros(n), Fraction(1))
 
 
@@ -157,7 +163,9 @@ class Sieve:
             for worker in range(left - 1, max(parents)):
                 members = np.hstack([sets for size, (sets, _) in parents.items() if size > worker])
                 members = np.vstack([members, np.full(members.shape[1], worker, np.int16)])
-                parts = [part[: worker + 2, : worker + 2] for size, (_, part) in parents.items() if size > worker]
+                parts = [
+                    part[: worker + 2, : worker + 2] for size, (_, part) in parents.items() if size > worker
+                ]
                 if left > 2:
                     groups[worker] = members, _eliminate_last(np.concatenate(parts, axis=2))
                     continue
@@ -165,7 +173,10 @@ class Sieve:
                 column = np.hstack([part[-1] for part in parts])
                 column = column[:-1] / np.sqrt(column[-1])
                 border = np.hstack([part[0, :-1] for part in parts]) - column[0] * column
-                yield _rises(border, np.hstack([_diagonals(part)[:-1] for part in parts]) - column**2), members
+                yield (
+                    _rises(border, np.hstack([_diagonals(part)[:-1] for part in parts]) - column**2),
+                    members,
+                )
 
 
 def _diagonals(blocks: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import flint
 import numpy as np
@@ -28,7 +28,8 @@ def reduction_seconds(gram: Gram, workers: int) -> float:
 
 
 def _invert(block: np.ndarray, sums: np.ndarray) -> Inverse:
-    numerators, denominator = flint.fmpz_mat(block.tolist()).inv().numer_denom()
+    inverse: Any = flint.fmpz_mat(block.tolist()).inv()  # a flint.fmpq_mat
+    numerators, denominator = inverse.numer_denom()
     matrix = np.array([int(entry) for entry in numerators.entries()], object).reshape(block.shape)
     return Inverse(matrix, matrix @ sums.astype(object), int(denominator))
 
@@ -63,6 +64,6 @@ class Span:
         directions = flint.fmpz_mat([[word.get(worker, 0) for worker in lost] for word in words])
         block = flint.fmpz_mat(inverse.matrix[np.ix_(places, places)].tolist())
         shares = directions * flint.fmpz_mat(len(lost), 1, inverse.weights[places].tolist())
-        rise = (shares.transpose() * (directions * block * directions.transpose()).solve(shares))[0, 0]
-        rise /= inverse.denominator * self.gram.k
+        solution: Any = (directions * block * directions.transpose()).solve(shares)
+        rise = (shares.transpose() * solution)[0, 0] / (inverse.denominator * self.gram.k)
         return self.floor + Fraction(int(rise.p), int(rise.q))

@@ -73,6 +73,4 @@ class Searched:
         if s == self._n:
             return Answer(Fraction(1), Fraction(1), tuple(range(s)), ("closed_form",))
         job = self._jobs[s]
-        return Answer(
-            job.lower, job.upper, job.incumbent.stragglers, (job.engine.method,), frozenset([job])
-        )
+        return Answer(job.lower, job.upper, job.incumbent.stragglers, (job.engine.method,), frozenset([job]))
