@@ -1,4 +1,4 @@
-"""Codes that recover the gradient, on one thread. `--quick` leaves out the general search and the largest cases.
+"""Codes that recover the gradient, on one thread. `--quick` leaves out the general search and large cases.
 
 The second table is Tandon's code saved in doubles, against brute force with one exact inverse: each set's
 s × s system is solved exactly by FLINT, or in doubles by one batched call of NumPy, which proves nothing.

@@ -28,10 +28,12 @@ def reduction_seconds(gram: Gram, workers: int) -> float:
 
 
 def _invert(block: np.ndarray, sums: np.ndarray) -> Inverse:
-    inverse: Any = flint.fmpz_mat(block.tolist()).inv()  # a flint.fmpq_mat
-    numerators, denominator = inverse.numer_denom()
-    matrix = np.array([int(entry) for entry in numerators.entries()], object).reshape(block.shape)
-    return Inverse(matrix, matrix @ sums.astype(object), int(denominator))
+    # Unlike inv(), a row reduction does not bring each entry to lowest terms, which is most of the work.
+    size = len(block)
+    echelon, denominator, _ = flint.fmpz_mat(np.hstack([block, np.eye(size, dtype=int)]).tolist()).rref()
+    sign = 1 if denominator > 0 else -1
+    matrix = np.array([[sign * int(entry) for entry in row[size:]] for row in echelon.tolist()], object)
+    return Inverse(matrix, matrix @ sums.astype(object), sign * int(denominator))
 
 
 class Span:
