@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction
+from itertools import combinations
 
 from hypothesis import assume, strategies as st
 from oracle import INSTANCES, set_error
@@ -26,3 +27,7 @@ def draw_fixed(data, rows):
     if data.draw(st.booleans()) and abs(sum(map(sum, rows))) > 1e-40:
         return "one-step"
     return data.draw(st.lists(st.sampled_from(WEIGHTS), min_size=n, max_size=n))
+
+
+def worst_of(rows, s, decoding):
+    return max(error_of(rows, lost, decoding) for lost in combinations(range(len(rows[0])), s))

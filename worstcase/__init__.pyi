@@ -31,6 +31,7 @@ from .solver import (
     mean as mean,
     plot_grid as plot_grid,
     plot_matrix as plot_matrix,
+    published_bounds as published_bounds,
     solve as solve,
 )
 from .verifier import (

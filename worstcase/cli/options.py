@@ -14,16 +14,15 @@ Threads = Annotated[int | None, typer.Option("--threads", metavar="N", help="Def
 Seed = Annotated[int, typer.Option("--seed", min=0, help="Seed of the random choices.")]
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw to .png, .pdf or .svg.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress or remarks on standard error.")]
+DECODING_HELP = "optimal, one-step, or a file with a weight for each worker."
 Decoding = Annotated[
     str,
-    typer.Option(
-        "--decoding", metavar="HOW", help="optimal, one-step, or a file with a weight for each worker."
-    ),
+    typer.Option("--decoding", metavar="HOW", help=DECODING_HELP),
 ]
 Scale = Annotated[
     str,
     typer.Option(
-        "--scale", metavar="NAME", help="Show error, squared (k times it) or norm (the root of that)."
+        "--scale", metavar="NAME", help="Draw error, squared (k times it) or norm (the root of that)."
     ),
 ]
 Trials = Annotated[

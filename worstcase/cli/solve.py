@@ -1,12 +1,24 @@
 """``worstcase solve``."""
 
 import time
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from worstcase.cli.options import STRAGGLERS_HELP, Json, Plot, Quiet, Seed, Threads, TimeLimit, time_left
+from worstcase.cli.options import (
+    STRAGGLERS_HELP,
+    Decoding,
+    Json,
+    Plot,
+    Quiet,
+    Scale,
+    Seed,
+    Threads,
+    TimeLimit,
+    time_left,
+)
 from worstcase.cli.output import INTERRUPTED, note, require_distinct, saved_first, show, show_json
 from worstcase.cli.source import CodeArgument, Reading, load, with_reading
 from worstcase.errors import ClusterError
@@ -22,6 +34,7 @@ def command(
     source: CodeArgument,
     reading: Reading,
     s: Annotated[str, typer.Option("-s", "--stragglers", metavar="S", help=STRAGGLERS_HELP)],
+    decoding: Decoding = "optimal",
     time_limit: TimeLimit = None,
     gap: Annotated[
         str | None, typer.Option(metavar="G", help="Stop once upper is at most (1 + G) times lower.")
@@ -37,6 +50,7 @@ def command(
     decoder: Annotated[bool, typer.Option("--decoder", help="Also give each decoding vector.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save as .json, .csv or .tex.")] = None,
     plot: Plot = None,
+    scale: Scale = "error",
     proof: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a certificate.")] = None,
     checkpoint: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save here, and resume from here.")
@@ -51,10 +65,13 @@ def command(
     began = time.monotonic()
     from worstcase.solver import curve
     from worstcase.solver.results.saving import require_result_path
+    from worstcase.solver.results.scales import read_scale
     from worstcase.support import plotting
     from worstcase.support.numbers import fraction_text
 
-    require_distinct(source, out, plot, proof, checkpoint)
+    for read in (source, decoding):
+        require_distinct(read, out, plot, proof, checkpoint)
+    read_scale(scale)
     if out is not None:
         require_result_path(out)
     if plot is not None:
@@ -76,12 +93,13 @@ def command(
             proof=proof,
             gap=gap,
             at_most=at_most,
+            decoding=decoding,
         )
     except ClusterError as error:
         if error.curve is None:
             raise
         results, failure = error.curve, error
-    with saved_first((out, results.save), (plot, plotting.drawing(results.plot))):
+    with saved_first((out, results.save), (plot, plotting.drawing(partial(results.plot, scale=scale)))):
         decoders = {r.s: [fraction_text(weight) for weight in r.decoder] for r in results if decoder}
         if as_json:
             document = results.to_dict()

@@ -11,8 +11,10 @@ from typing import Any, TypedDict, Unpack
 from worstcase.codes import Code, CodeLike, Gram, code as as_code
 from worstcase.errors import ClusterError, InputError
 from worstcase.solver.baselines import sampling
+from worstcase.solver.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
 from worstcase.solver.exact.digest import gram_digest
 from worstcase.solver.exact.fragility import warn_if_fragile
+from worstcase.solver.fixed.plan import FixedPlanner
 from worstcase.solver.question import Bounds, Number, Question
 from worstcase.solver.reductions.planner import SHORTCUTS, Planner
 from worstcase.solver.results.result import Curve, Result
@@ -43,6 +45,7 @@ class Options(TypedDict, total=False):
     proof: FilePath | None
     gap: Number | None
     at_most: Bounds | None
+    decoding: Decoding
 
 
 def solve(code: CodeLike, s: int, **options: Unpack[Options]) -> Result:
@@ -71,6 +74,7 @@ def curve(
     proof: FilePath | None = None,
     gap: Number | None = None,
     at_most: Bounds | None = None,
+    decoding: Decoding = OPTIMAL,
 ) -> Curve:
     """The worst-case error for each of several numbers of stragglers; by default for all, 0 to n.
 
@@ -95,6 +99,7 @@ def curve(
         gap: stop once upper ≤ (1 + gap)·lower.
         at_most: stop once this bound is proved or refuted, which ``holds`` then tells. A mapping gives
             each s a bound of its own.
+        decoding: "optimal", "one-step", or a fixed weight for each worker, in a sequence or a file.
     """
     clock = Clock(time_limit)
     code = as_code(code)
@@ -102,6 +107,9 @@ def curve(
     shortcuts = frozenset([without] if isinstance(without, str) else without)
     _check_options(method, shortcuts, threads, seed, trials)
     question = Question.read(gap, at_most, sizes)
+    fixed = read_decoding(decoding, code)
+    if fixed and method not in ("auto", "brute"):
+        raise InputError(f"the method {method} is for the optimal decoder: a fixed one takes auto or brute")
     if method in sampling.METHODS:
         if not (checkpoint is None and scheduler is None and proof is None):
             raise InputError(f"the method {method} is no search: it takes no proof, checkpoint or scheduler")
@@ -112,20 +120,27 @@ def curve(
 
     if proof is not None:
         with clock.compiling(), one_blas_thread():
-            _prepare_proof(code, sizes, proof, checkpoint, time_limit)
-    saved = None if checkpoint is None else Checkpoint(checkpoint, code.gram)
+            _prepare_proof(code, fixed, sizes, proof, checkpoint, time_limit)
+    saved = (
+        None if checkpoint is None else Checkpoint(checkpoint, code.gram, fixed.name if fixed else OPTIMAL)
+    )
     reserved = 0.0 if proof is None or time_limit is None else max(0.0, clock.remaining() / 2)
     clock.deadline -= reserved
-    planner = Planner(clock, method, shortcuts, seed)
+    settings = clock, method, shortcuts, seed
+    planner = FixedPlanner(*settings, fixed) if fixed else Planner(*settings)
     gram = code.gram
     with one_blas_thread():
         results, failure = _search(gram, sizes, question, planner, threads, scheduler, saved, progress)
+        if fixed:
+            results = [dataclasses.replace(result, decoding=fixed.name, _fixed=fixed) for result in results]
+        else:
+            warn_if_fragile(gram, results, clock)
     if failure is not None:
         failure.curve = Curve(tuple(results), code.name, gram_digest(gram))
         raise failure
     if proof is not None:
         clock.deadline += 0.0 if clock.interrupted else reserved
-        results = _certify(code, results, question, proof, clock)
+        results = _certify(code, fixed, results, question, proof, clock)
     return Curve(tuple(results), code.name, gram_digest(code.gram))
 
 
@@ -147,7 +162,7 @@ def _search(
     gram: Gram,
     sizes: list[int],
     question: Question,
-    planner: Planner,
+    planner: Planner | FixedPlanner,
     threads: int | None,
     scheduler: Any,
     checkpoint: Checkpoint | None,
@@ -190,23 +205,32 @@ def _search(
         )
         for s, answer in zip(sizes, answers, strict=True)
     ]
-    warn_if_fragile(gram, results, clock)
     return results, failure
 
 
 def _prepare_proof(
-    code: Code, sizes: list[int], path: FilePath, checkpoint: FilePath | None, time_limit: float | None
+    code: Code,
+    fixed: FixedDecoder | None,
+    sizes: list[int],
+    path: FilePath,
+    checkpoint: FilePath | None,
+    time_limit: float | None,
 ) -> None:
     from worstcase.solver.certify import require_provable
 
     require_writable(path)
     if checkpoint is not None and os.path.realpath(checkpoint) == os.path.realpath(path):
         raise InputError("the proof and the checkpoint need a file each")
-    require_provable(code, sizes, time_limit=time_limit)
+    require_provable(code, [] if fixed else sizes, time_limit=time_limit)
 
 
 def _certify(
-    code: Code, results: list[Result], question: Question, path: FilePath, clock: Clock
+    code: Code,
+    fixed: FixedDecoder | None,
+    results: list[Result],
+    question: Question,
+    path: FilePath,
+    clock: Clock,
 ) -> list[Result]:
     """Write the proof. Where it was stopped short, report only what it certifies."""
     from worstcase.solver.certify import write_proof
@@ -214,7 +238,14 @@ def _certify(
     deadline = None if clock.deadline == float("inf") else clock.deadline
     try:
         with clock.catching_interrupts(), one_blas_thread():
-            certified = write_proof(code, results, path, deadline=deadline, stop=lambda: clock.interrupted)
+            if fixed:
+                from worstcase.solver.fixed.proof import write_fixed_proof
+
+                certified = write_fixed_proof(code, fixed, results, path, clock)
+            else:
+                certified = write_proof(
+                    code, results, path, deadline=deadline, stop=lambda: clock.interrupted
+                )
     except InputError as error:
         raise InputError(f"{error}\nThe search itself found:\n{Curve(tuple(results))}") from error
     return [

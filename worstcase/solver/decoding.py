@@ -16,7 +16,6 @@ from worstcase.codes.vectors import column_totals, per_worker
 from worstcase.errors import InputError
 
 OPTIMAL, ONE_STEP = "optimal", "one-step"
-Decoding: TypeAlias = str | os.PathLike[str] | Iterable[Any]  # a name, a file of weights, or the weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +45,10 @@ class FixedDecoder:
         return tuple(factor * (0 if j in lost else each) for j, each in enumerate(self.multiples))
 
 
+# A name, a file of weights or the weights themselves; or what `read_decoding` has made of one.
+Decoding: TypeAlias = str | os.PathLike[str] | Iterable[Any] | FixedDecoder
+
+
 def titled(name: str, decoding: str) -> str:
     """A code's name for a table or a legend, with its decoding unless that is the optimal one."""
     return name if decoding == OPTIMAL else f"{name}, decoding {decoding}".lstrip(", ")
@@ -53,6 +56,8 @@ def titled(name: str, decoding: str) -> str:
 
 def read_decoding(decoding: Decoding, code: Code) -> FixedDecoder | None:
     """The fixed decoder that ``decoding`` names, or None for the optimal decoder."""
+    if isinstance(decoding, FixedDecoder):
+        return decoding
     if isinstance(decoding, str):
         if decoding == OPTIMAL:
             return None

@@ -13,7 +13,7 @@ import numpy as np
 from worstcase.codes.numbers import Number, ratio_of
 from worstcase.solver.decoding import OPTIMAL, titled
 from worstcase.solver.results.lines import Line
-from worstcase.solver.results.saving import require_result_path
+from worstcase.solver.results.saving import cell_text, require_result_path
 from worstcase.support.files import write_text
 from worstcase.support.numbers import fraction_text
 from worstcase.support.tables import Table, short_fraction
@@ -161,7 +161,7 @@ class Means:
                 entry | spread | head | {f"quantile_{level}": error for level, error in quantiles.items()}
             )
         names = list(max(rows, key=len))
-        return Table(names, [[_cell(row.get(name)) for name in names] for row in rows]).csv()
+        return Table(names, [[cell_text(row.get(name)) for name in names] for row in rows]).csv()
 
     def table(self) -> Table:
         levels = sorted({level for result in self for level in result.quantiles})
@@ -180,10 +180,6 @@ class Means:
 
     def _repr_html_(self) -> str:
         return self.table().html()
-
-
-def _cell(value: Any) -> str:
-    return "" if value is None else " ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _row(result: Mean, levels: list[float]) -> list[str]:

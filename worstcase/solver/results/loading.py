@@ -13,6 +13,7 @@ from typing import Any, get_args
 from worstcase.codes import CodeLike, code as as_code
 from worstcase.codes.limits import MAX_WORKERS
 from worstcase.errors import InputError
+from worstcase.solver.decoding import ONE_STEP, OPTIMAL, Decoding, read_decoding
 from worstcase.solver.exact.digest import gram_digest
 from worstcase.solver.results.result import Curve, Result, Status
 from worstcase.solver.results.saving import FORMAT, VERSION
@@ -21,11 +22,14 @@ from worstcase.support.numbers import fraction_from_text
 LARGEST_BYTES = 256 << 20
 
 
-def load_curve(path: str | os.PathLike[str], *, code: CodeLike | None = None) -> Curve:
+def load_curve(
+    path: str | os.PathLike[str], *, code: CodeLike | None = None, decoding: Decoding | None = None
+) -> Curve:
     """Read a curve saved as JSON or CSV, or the output of ``worstcase solve --json``.
 
     The file is a record, not a proof: its values are not checked. With ``code``, which must be the code
-    it was computed for, the results have their decoders again.
+    it was computed for, the results have their decoders again. Weights from a file need their
+    ``decoding`` too.
     """
     try:
         if Path(path).stat().st_size > LARGEST_BYTES:
@@ -42,10 +46,16 @@ def load_curve(path: str | os.PathLike[str], *, code: CodeLike | None = None) ->
         raise InputError(f"{path} is not a saved curve that this release can read: {error}") from None
     if code is None:
         return curve
-    gram = as_code(code).gram
+    code = as_code(code)
+    gram = code.gram
     if (gram.n, gram.k) != (curve.n, curve.k) or curve.matrix not in ("", gram_digest(gram)):
         raise InputError(f"{path} holds the results of another code")
-    return dataclasses.replace(curve, results=tuple(dataclasses.replace(r, _gram=gram) for r in curve))
+    named = ONE_STEP if curve.decoding == ONE_STEP else OPTIMAL  # never a file's name out of a file
+    fixed = read_decoding(named if decoding is None else decoding, code)
+    if decoding is not None and curve.decoding != (fixed.name if fixed else OPTIMAL):
+        raise InputError(f"{path} holds the results of another decoding, {curve.decoding}")
+    results = tuple(dataclasses.replace(result, _gram=gram, _fixed=fixed) for result in curve)
+    return dataclasses.replace(curve, results=results)
 
 
 def _decode(data: bytes) -> str:
@@ -68,6 +78,8 @@ def _csv_document(text: str) -> dict[str, Any]:
     for entry in results:
         if any(entry[name] != results[0][name] for name in ("n", "k", "matrix")):
             raise ValueError("its rows belong to different codes")
+        if entry.get("decoding") != results[0].get("decoding"):
+            raise ValueError("its rows belong to different decodings")
         entry["stragglers"] = entry["stragglers"].split()
     name = results[0]["name"]
     guarded = name.startswith("'") and name[1:].lstrip()[:1] in tuple("=+-@")
@@ -105,7 +117,23 @@ def _result(document: Mapping[str, Any], entry: Mapping[str, Any]) -> Result:
     interrupted = document.get("interrupted") is True
     bound = entry.get("at_most")  # an empty cell in a table
     at_most = None if bound in (None, "") else fraction_from_text(bound)
-    k = int(document["k"])
+    k, decoding = int(document["k"]), document["decoding"] if int(document["version"]) > 1 else OPTIMAL
+    if not re.fullmatch(f"{OPTIMAL}|{ONE_STEP}|weights:[0-9a-f]{{16}}", decoding):
+        raise ValueError(f"its decoding is {decoding!r:.40}")
+    if decoding == OPTIMAL and upper > 1:
+        raise ValueError(f"the error for s = {s} is above 1, which the optimal decoder's cannot be")
     return Result(
-        n, k, s, status, lower, upper, stragglers, method, nodes, seconds, interrupted, at_most=at_most
+        n,
+        k,
+        s,
+        status,
+        lower,
+        upper,
+        stragglers,
+        method,
+        nodes,
+        seconds,
+        interrupted,
+        at_most=at_most,
+        decoding=decoding,
     )

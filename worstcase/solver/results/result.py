@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from worstcase.codes import Gram
 from worstcase.errors import NotProvedError, WorstcaseError
-from worstcase.solver.results.curve_plot import Point, plot_curve
+from worstcase.solver.decoding import OPTIMAL, FixedDecoder, titled
+from worstcase.solver.results.lines import Line
 from worstcase.solver.results.saving import FORMAT, VERSION, save_curve
+from worstcase.solver.results.scales import SCALES, Scale
+from worstcase.solver.sizes import workers_text
 from worstcase.support.numbers import fraction_text
 from worstcase.support.tables import Table, short_fraction
 
@@ -43,6 +46,8 @@ class Result:
     interrupted: bool = False
     _gram: Gram | None = field(default=None, compare=False)
     at_most: Fraction | None = None  # the bound that was asked about
+    decoding: str = OPTIMAL
+    _fixed: FixedDecoder | None = field(default=None, compare=False)
 
     @property
     def holds(self) -> bool | None:
@@ -64,9 +69,13 @@ class Result:
 
     @cached_property
     def decoder(self) -> tuple[Fraction, ...]:
-        """Optimal weights against ``stragglers``, one for each of the n workers; a straggler's is 0."""
+        """The weights against ``stragglers``, one for each of the n workers; a straggler's is 0."""
         from worstcase.solver.exact.values import decoder
 
+        if self._fixed is not None:
+            return self._fixed.weights(self.stragglers)
+        if self.decoding != OPTIMAL:
+            raise WorstcaseError("this result was loaded without its decoder: pass code= and decoding=")
         if self._gram is None:
             raise WorstcaseError("this result was loaded without its code: pass code= when loading it")
         return decoder(self._gram, self.stragglers)
@@ -93,6 +102,7 @@ class Result:
     def __repr__(self) -> str:
         ends = f"lower={short_fraction(self.lower)}, upper={short_fraction(self.upper)}"
         value = f"error={short_fraction(self.lower)}" if self.status == "optimal" else ends
+        value += f", decoding={self.decoding!r}" * (self.decoding != OPTIMAL)
         return f"Result(s={self.s}, status={self.status!r}, {value}, stragglers={self.stragglers})"
 
     def _repr_html_(self) -> str:
@@ -116,6 +126,10 @@ class Curve:
         return self.results[0].k
 
     @property
+    def decoding(self) -> str:
+        return self.results[0].decoding
+
+    @property
     def interrupted(self) -> bool:
         return any(result.interrupted for result in self.results)
 
@@ -135,26 +149,41 @@ class Curve:
         """The document that ``worstcase solve --json`` prints."""
         head = {"format": FORMAT, "version": VERSION, "name": self.name, "matrix": self.matrix}
         results = [result.to_dict() for result in self]
+        head["decoding"] = self.decoding
         return head | {"n": self.n, "k": self.k, "interrupted": self.interrupted, "results": results}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .json or .csv, which `load_curve` reads back, or a LaTeX table (.tex)."""
         save_curve(self.to_dict(), self.table(), path)
 
-    def plot(self, ax: "Axes | None" = None, *, label: str | None = None, fraction: bool = False) -> "Axes":
-        """Draw the error against s, or with ``fraction`` against s/n. Unproved ranges are bands."""
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        label: str | None = None,
+        fraction: bool = False,
+        scale: str = "error",
+    ) -> "Axes":
+        """Draw the error against s, or with ``fraction`` against s/n. Unproved ranges are bands.
+
+        ``scale`` is "error", "squared" (k times it) or "norm" (the square root of that).
+        """
+        return self.line(label).draw(ax, fraction, scale)
+
+    def line(self, label: str | None = None) -> Line:
+        """It follows the worst sets found. A sampled curve has hollow markers, and no band."""
+        sampled = any(result.status == "sampled" for result in self)
         if label is None:
-            sampled = any(result.status == "sampled" for result in self)
-            label = f"{self.name} ({self.results[0].method}, not proved)" if sampled else self.name
-        unit = self.n if fraction else 1
-        points = [Point(r.s / unit, float(r.lower), float(r.upper), r.status) for r in self]
-        return plot_curve(points, label, ax, fraction)
+            label = titled(self.name, self.decoding) + f" ({self.results[0].method}, not proved)" * sampled
+        sizes, lower = [r.s for r in self], [r.lower for r in self]
+        upper = lower if sampled else [r.upper for r in self]
+        return Line(label, "worst-case", self.n, self.k, sizes, lower, high=upper, hollow=sampled)
 
     def table(self) -> Table:
         """For reading: long fractions are shown as decimals, and runs of workers as ranges."""
         header = ["s", "status", "error", "decimal", "method", "stragglers"]
         rows = [
-            [str(r.s), r.status, _exact_text(r), decimal_text(r), r.method, _runs(r.stragglers)]
+            [str(r.s), r.status, _exact_text(r), decimal_text(r), r.method, workers_text(r.stragglers)]
             for r in self.results
         ]
         if any(r.at_most is not None for r in self.results):
@@ -164,7 +193,7 @@ class Curve:
         notes = [_NOTES[status] for status in _NOTES if any(r.status == status for r in self.results)]
         if any("≈" in row[2] for row in rows):
             notes.append("≈ stands for a fraction too long to show; JSON and CSV output have it whole.")
-        return Table(header, rows, self.name, notes)
+        return Table(header, rows, titled(self.name, self.decoding), notes)
 
     def __repr__(self) -> str:
         return self.table().text()
@@ -187,20 +216,10 @@ def _exact_text(result: Result) -> str:
     return "not proved"
 
 
-def decimal_text(result: Result) -> str:
+def decimal_text(result: Result, scale: Scale = SCALES["error"]) -> str:
     """The error to six places, or its interval rounded outwards."""
+    lower, upper = (scale.of(end, result.k) for end in (result.lower, result.upper))
     if result.status == "optimal":
-        return f"{float(result.lower):.6f}"
-    low, high = math.floor(result.lower * 10**6), math.ceil(result.upper * 10**6)
+        return f"{float(lower):.6f}"
+    low, high = math.floor(lower * 10**6), math.ceil(upper * 10**6)
     return f"[{low / 1e6:.6f}, {high / 1e6:.6f}]"
-
-
-def _runs(workers: tuple[int, ...]) -> str:
-    """0 1 2 3 7 as "0..3 7"."""
-    spans: list[list[int]] = []
-    for worker in workers:
-        if spans and spans[-1][-1] == worker - 1:
-            spans[-1].append(worker)
-        else:
-            spans.append([worker])
-    return " ".join(f"{span[0]}..{span[-1]}" if len(span) > 2 else " ".join(map(str, span)) for span in spans)

@@ -22,7 +22,7 @@ def _json(document: Document, _: Table) -> str:
     return json.dumps(document) + "\n"
 
 
-def _cell(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, list):
         return " ".join(map(str, value))
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
@@ -30,13 +30,13 @@ def _cell(value: Any) -> str:
 
 def _csv(document: Document, _: Table) -> str:
     """The columns of version 1 keep their places, and any other fields of the results follow."""
-    names = [*_RESULT_COLUMNS, *_CURVE_COLUMNS, "lower_decimal", "upper_decimal"]
+    names = [*_RESULT_COLUMNS, *_CURVE_COLUMNS, "lower_decimal", "upper_decimal", "decoding"]
     names = list(dict.fromkeys([*names, *(name for entry in document["results"] for name in entry)]))
     rows = []
     for entry in document["results"]:
         decimals = {f"{end}_decimal": float(fraction_from_text(entry[end])) for end in ("lower", "upper")}
         cells = document | entry | decimals
-        rows.append([_cell(cells.get(name)) for name in names])
+        rows.append([cell_text(cells.get(name)) for name in names])
     return Table(names, rows).csv()
 
 

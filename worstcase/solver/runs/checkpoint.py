@@ -13,6 +13,7 @@ from typing import Any
 
 from worstcase.codes import Gram
 from worstcase.errors import InputError
+from worstcase.solver.decoding import OPTIMAL
 from worstcase.solver.engine import Incumbent, Subproblem
 from worstcase.solver.exact.digest import gram_digest
 from worstcase.solver.runs.job import EXACT, Job, Pass
@@ -85,9 +86,9 @@ def _restore(job: Job, entry: dict[str, Any]) -> None:
 class Checkpoint:
     """The file of one code. Entries that this run has no use for, such as other values of s, are kept."""
 
-    def __init__(self, path: str | os.PathLike[str], gram: Gram) -> None:
+    def __init__(self, path: str | os.PathLike[str], gram: Gram, decoding: str = OPTIMAL) -> None:
         require_writable(path)
-        self._path, self._digest = Path(path), gram_digest(gram)
+        self._path, self._digest, self._decoding = Path(path), gram_digest(gram), decoding
         self._entries = self._read() if self._path.exists() else {}
         self._due = time.monotonic() + SAVE_SECONDS / 4
         self._failing = False
@@ -110,6 +111,8 @@ class Checkpoint:
                 raise self._refusal("is damaged: its checksum does not match")
             if document["matrix"] != self._digest:
                 raise self._refusal("belongs to another matrix")
+            if (decoding := document.get("decoding", OPTIMAL)) != self._decoding:
+                raise self._refusal(f"belongs to the decoding {decoding!r:.40}, not to {self._decoding!r}")
             return {(entry["matrix"], entry["method"], entry["s"]): entry for entry in document["searches"]}
         except InputError:
             raise
@@ -136,6 +139,7 @@ class Checkpoint:
         self._entries.update({_key(job): _entry(job) for job in jobs if job.started})
         searches = list(self._entries.values())
         document = {"format": FORMAT, "version": VERSION, "matrix": self._digest, "searches": searches}
+        document["decoding"] = self._decoding
         try:
             write_text(self._path, json.dumps(document | {"checksum": _checksum(document)}) + "\n")
             self._failing = False
