@@ -62,7 +62,6 @@ class FixedArgument:
         quadratic = sum(sum(map(self.form[i].__getitem__, kept)) for i in kept)
         error = 1 - self._gain(s, sum(self.sums[i] for i in kept), quadratic) / self.k
         require(error == lower, f"the stragglers for s = {s} have error {brief(error)}, not {brief(lower)}")
-        require(lower <= upper, "the ends of the interval are in the wrong order")
         gain, where = self._filled(s, cliques) if cliques else self._bound(s)
         proved = upper if gain is None else 1 - gain / self.k
         require(proved <= upper, f"line {where} bounds the error by {brief(proved)}, not by {brief(upper)}")

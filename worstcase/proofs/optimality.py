@@ -7,6 +7,7 @@ from typing import Any
 from worstcase.proofs.bands import all_bands
 from worstcase.proofs.blocks import Block, least_totals, split, surviving
 from worstcase.proofs.document import Refused, brief, fields, integer, number, require
+from worstcase.proofs.fixed import FixedArgument
 from worstcase.proofs.lines import Lines, counted, integers
 from worstcase.proofs.matrix import Matrix, read_matrix, require_workers
 from worstcase.proofs.report import Claim, Report
@@ -32,10 +33,15 @@ def check_optimality(header: Any, lines: Lines) -> Report:
     required = ("format", "version", "n", "k", "denominator", "largest")
     fields(header, "the header", required, ("decoding",) if version > 1 else ())
     decoding, lines.version = header.get("decoding", "optimal"), version
-    require(decoding == "optimal", f"the decoding {brief(decoding)} is unknown")
+    known = decoding in ("optimal", "one-step") or str(decoding).startswith("weights:")
+    require(known, f"the decoding {brief(decoding)} is unknown")
     try:
         matrix = read_matrix(header, lines)
-        claims = _Argument(matrix, lines).read()
+        if decoding == "optimal":
+            claims = _Argument(matrix, lines).read()
+        else:
+            denominator = int(number(header["denominator"], "denominator"))
+            claims = FixedArgument(matrix, denominator, decoding, lines).read()
         lines.finish()
     except Refused as flaw:
         raise Refused(f"line {lines.number}: {flaw}") from None

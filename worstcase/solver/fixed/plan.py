@@ -38,7 +38,8 @@ class FixedPlanner:
         digest = hashlib.sha256(
             f"{gram_digest(gram)} {gram.scale:x} {self.decoder.name}".encode()
         ).hexdigest()
-        return Searched(gram.n, FixedEngine(objective, self.seed, self.method == "brute"), digest)
+        engine = FixedEngine(objective, self.seed, self.method == "brute")
+        return Searched(gram.n, lambda s: engine, digest)
 
 
 def clique_order(objective: Objective) -> tuple[list[int], int] | None:
