@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from worstcase.cli import main
 
 os.environ["MPLBACKEND"] = "Agg"
+os.environ["WORSTCASE_COMPILE_FIRST"] = "1"  # tests/support/test_jit.py covers the interpreted start
 
 settings.register_profile(
     "seeded",

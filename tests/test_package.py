@@ -8,7 +8,7 @@ import pytest
 from oracle import ROOT
 
 import worstcase as wc
-from worstcase.support import jit
+from worstcase.support.jit.cache import cache_folder
 
 LAYERS = {"codes": 0, "proofs": 0, "solver": 1, "design": 1, "verifier": 2, "optimizer": 2, "cli": 3}
 
@@ -52,11 +52,11 @@ def test_the_kernel_cache_moves_on_from_a_folder_that_cannot_be_written(tmp_path
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    assert jit._cache_folder.__wrapped__(tmp_path).startswith(str(tmp_path / "cache"))
+    assert cache_folder.__wrapped__(tmp_path).startswith(str(tmp_path / "cache"))
 
 
 def test_a_change_to_any_kernel_of_a_folder_renews_its_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    before = jit._cache_folder.__wrapped__(tmp_path)
+    before = cache_folder.__wrapped__(tmp_path)
     (tmp_path / "callee.py").write_text("LIMIT = 1")
-    assert jit._cache_folder.__wrapped__(tmp_path) != before
+    assert cache_folder.__wrapped__(tmp_path) != before

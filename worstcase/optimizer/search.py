@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -20,8 +21,9 @@ from worstcase.optimizer.result import BestCode
 from worstcase.optimizer.starts import classical_codes
 from worstcase.solver import Result, solve
 from worstcase.solver.runs.progress import show_compiling
+from worstcase.support import jit
 from worstcase.support.blas import one_blas_thread
-from worstcase.support.clock import Clock
+from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.cores import available_cores
 
 MAX_WORKERS = 100
@@ -63,7 +65,6 @@ def optimize(
     search = _Search(planner, s, least_error(n, k, l, s), clock, threads, on_improvement)
     try:
         with one_blas_thread():
-            search.off_the_clock(_compile_solver)
             for matrix in classical_codes(n, k, l):
                 search.solve(matrix, _SOLVE_SHARE / 5)
             search.anneal()
@@ -72,14 +73,6 @@ def optimize(
             raise
         search.interrupted = True
     return search.report()
-
-
-def _compile_solver() -> None:
-    solve(1 - np.eye(3, dtype=int), 1, method="survivor", threads=1, progress=False)
-
-
-def _compile_annealing() -> None:
-    walks.run(Planner(3, 3, 2, 1, 0).next_run(0.0), Clock(), threading.Event())
 
 
 class _Search:
@@ -110,10 +103,10 @@ class _Search:
         counts = self._candidates, self._rejected_cheaply, self._solved
         return BestCode(*self.best, self._floor, *counts, self.interrupted)
 
-    def off_the_clock(self, compile_kernels: Callable[[], None]) -> None:
-        """As for the solver, loading kernels counts against the limit and compiling them does not."""
-        with self._clock.compiling(), show_compiling(None):
-            compile_kernels()
+    def _await_annealing(self) -> None:
+        """Have its kernel compiled, if that can be done while there is time for a run."""
+        with suppress(OutOfTime), jit.waiting(self._end_of_runs()), show_compiling(None):
+            walks.run(Planner(3, 3, 2, 1, 0).next_run(0.0), Clock(), threading.Event())
 
     def solve(self, matrix: np.ndarray, share: float = _SOLVE_SHARE) -> None:
         """Solve a matrix exactly, within a share of the time limit, and keep it if it is the best so far."""
@@ -140,7 +133,7 @@ class _Search:
     def anneal(self) -> None:
         """Keep every thread on a run, until only the time for one last solve is left."""
         if not (self._finished() or self._clock.stopped()):
-            self.off_the_clock(_compile_annealing)
+            self._await_annealing()
         stop = threading.Event()
         running: set[Future[walks.Outcome]] = set()
         with ThreadPoolExecutor(self._threads) as pool:

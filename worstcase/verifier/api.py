@@ -7,7 +7,6 @@ from typing import Any
 
 from worstcase.codes import CodeLike, code as as_code
 from worstcase.errors import InputError
-from worstcase.solver.bands import find_product
 from worstcase.solver.sizes import Sizes, parse_sizes
 from worstcase.support.clock import Clock
 from worstcase.verifier.checks import Check
@@ -65,9 +64,6 @@ def judge_code(
     # Quick claims go first, so that they are judged even if a slow one is interrupted.
     applicable = sorted((rule for rule in shown if subjects[rule]), key=lambda rule: rule.slow)
 
-    searcher.warm_up(bands=find_product(structure.code.gram) is not None)
-    if any(rule.claim.name == "theorem7" for rule in applicable):
-        searcher.warm_up(bands=True)
     searcher.begin_step(share=MAIN_SHARE if any(rule.slow for rule in applicable) else 1)
     curve = searcher.search(structure.code, _needed(sizes, structure.code.n, applicable))
     evidence = Evidence(structure.code, sizes, {result.s: result for result in curve}, searcher, trials, seed)

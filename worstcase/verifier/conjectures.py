@@ -17,7 +17,6 @@ from worstcase.codes import Code, CodeLike, code as as_code
 from worstcase.codes.limits import MAX_WORKERS
 from worstcase.errors import InputError
 from worstcase.solver import Result
-from worstcase.solver.bands import find_product
 from worstcase.solver.sizes import Sizes, parse_sizes
 from worstcase.support.clock import Clock
 from worstcase.support.tables import printable
@@ -147,7 +146,6 @@ def find_counterexample(
             values = _evaluate(bound, code, [size for size in sizes if size <= code.n])
             finding = replace(finding, codes=finding.codes + 1)
             if values:
-                searcher.warm_up(bands=find_product(code.gram) is not None)
                 searcher.begin_step(at_most=allowance)
                 finding = _try(finding, code, values, RELATIONS[kind], searcher)
             if finding or finding.interrupted:

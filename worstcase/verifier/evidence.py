@@ -5,12 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-import numpy as np
-
 from worstcase.codes import Code
 from worstcase.solver import Curve, Result, curve
-from worstcase.solver.bands.precompile import bands_compiled_meanwhile
-from worstcase.solver.runs.progress import show_compiling
 from worstcase.support.clock import Clock
 from worstcase.verifier.checks import Check, Interval, Relation, compare, point
 
@@ -19,8 +15,6 @@ DEFAULT_TIME_LIMIT = 60.0
 UNDER_TEST = ("closed_form", "components", "parallel", "paper_bounds")
 """The solver's shortcuts that embody a claim. The two that stay are checked on the Gram matrix and assume
 none: a symmetry maps sets to sets of equal error, and the band theorem only says where a worst set lies."""
-
-_TRIANGLE = 1 - np.eye(3, dtype=int)
 
 
 def error_of(result: Result) -> Interval:
@@ -36,7 +30,6 @@ class Searcher:
     progress: bool | None = None
     without: tuple[str, ...] = UNDER_TEST
     _step: Clock = field(default_factory=Clock, init=False)
-    _warm: set[bool] = field(default_factory=set, init=False)
 
     def begin_step(self, *, share: float = 1.0, at_most: float = math.inf) -> None:
         """Give the next step a share of the time that remains, and at most so many seconds."""
@@ -45,24 +38,6 @@ class Searcher:
     def seconds(self) -> float:
         """What is left for this step."""
         return max(0.0, min(self.clock.remaining(), self._step.remaining()))
-
-    def warm_up(self, *, bands: bool) -> None:
-        """Have one of the two searches compiled, off the clock."""
-        if bands not in self._warm:
-            with self.clock.compiling(), show_compiling(self.progress):
-                self._compile(bands)
-
-    def warm_up_both(self) -> None:
-        with self.clock.compiling(), show_compiling(self.progress):
-            with bands_compiled_meanwhile():
-                self._compile(bands=False)
-            self._compile(bands=True)
-
-    def _compile(self, bands: bool) -> None:
-        self._warm.add(bands)
-        tiny = np.kron(_TRIANGLE, _TRIANGLE) if bands else _TRIANGLE
-        if curve(tiny, 1, without=UNDER_TEST, threads=1, progress=False).interrupted:
-            self.clock.interrupt()
 
     def search(self, code: Code, sizes: Iterable[int], *, using: str = "") -> Curve:
         """``using`` names a shortcut to allow after all, for the claim's own side of a comparison."""

@@ -123,7 +123,6 @@ def verify_suite(
 ) -> SuiteReport:
     """Verify products of all four kinds, and single codes, at every s. Options are those of `verify`."""
     searcher = Searcher(Clock(time_limit), threads, progress)
-    searcher.warm_up_both()
     reports = []
     for code in map(as_code, SUITE):
         reports.append(judge_code(Structure(code), list(range(code.n + 1)), None, searcher, trials, seed))

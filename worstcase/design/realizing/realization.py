@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, count
@@ -14,8 +15,9 @@ from worstcase.codes import Code, bibd, can_build_bibd
 from worstcase.codes.soft_bibd import Number, neighbours, rows_of_weights, whole_parameter
 from worstcase.design.problem import DesignProblem, Loads, Overlaps, design_problem
 from worstcase.design.realizing.deviation import deviation, largest_gaps, least_deviation
+from worstcase.support import jit
 from worstcase.support.blas import one_blas_thread
-from worstcase.support.clock import Clock
+from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.tables import Table, short_fraction
 
 MAX_WORKERS = 200
@@ -193,7 +195,8 @@ class _Search:
         best, record = matrix.copy(), np.inf
         for temperature in np.repeat(_TEMPERATURES, calls_per_temperature):
             seed = int(self.random.integers(2**32))
-            record = anneal(matrix, excess, allowed, best, record, temperature, _STEPS_PER_CALL, seed)
+            with suppress(OutOfTime), jit.waiting(self.clock):
+                record = anneal(matrix, excess, allowed, best, record, temperature, _STEPS_PER_CALL, seed)
             if self.clock.stopped() or record < self.bound + 1e-6:
                 break
         self._offer(best)

@@ -7,17 +7,19 @@ subtree and sharing the incumbent are the same for threads and for a cluster.
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from itertools import groupby, pairwise
 
 from worstcase.errors import ClusterError
+from worstcase.solver.engine import Incumbent
 from worstcase.solver.runs.checkpoint import Checkpoint
 from worstcase.solver.runs.chores import FIRST_IMPROVEMENT, LONGEST, Chores
 from worstcase.solver.runs.job import EXACT, Job, Task
 from worstcase.solver.runs.slices import Pool
 from worstcase.solver.runs.thresholds import Thresholds
-from worstcase.support.clock import GRACE, Clock
+from worstcase.support import jit
+from worstcase.support.clock import GRACE, Clock, OutOfTime
 
 START_SHARE = 0.3  # of a time limit, at most, for first incumbents
 SPLIT_SLICES = 20  # a slice is this many times shorter when workers are about to be idle
@@ -53,14 +55,15 @@ class Coordinator:
         That also holds when `ClusterError` is raised.
         """
         try:
-            self._start_all()
-            try:
-                self._search()
-            except ClusterError:
-                self._clock.deadline = min(self._clock.deadline, time.monotonic())
+            with jit.waiting(self._clock):
+                self._start_all()
+                try:
+                    self._search()
+                except ClusterError:
+                    self._clock.deadline = min(self._clock.deadline, time.monotonic())
+                    self._tighten()
+                    raise
                 self._tighten()
-                raise
-            self._tighten()
         finally:
             if self._checkpoint is not None:
                 self._checkpoint.save(self._jobs)
@@ -92,10 +95,15 @@ class Coordinator:
 
     def _start_all(self) -> None:
         fresh = [job for job in self._jobs if not job.started]
-        for job, deadline in self._share_out(fresh, max(GRACE / 2, START_SHARE * self._clock.remaining())):
+        seconds = max(GRACE / 2, START_SHARE * self._clock.remaining())
+        end = time.monotonic() + seconds
+        for job, deadline in self._share_out(fresh, seconds):
             neighbours = (job.family.get(job.s - 1), job.family.get(job.s + 1))
             hints = [other.incumbent.stragglers for other in neighbours if other and other.started]
-            job.start(job.engine.first_incumbent(job.s, hints, deadline), job.engine.roots(job.s))
+            incumbent = Incumbent(Fraction(0), tuple(range(job.s)))
+            with _unless_compiling(end):
+                incumbent = job.engine.first_incumbent(job.s, hints, deadline)
+            job.start(incumbent, job.engine.roots(job.s))
 
     def _search(self) -> None:
         while self._still_open() and not self._clock.stopped():
@@ -103,8 +111,9 @@ class Coordinator:
             if chore is None or self._pool.size > 1:
                 self._dispatch(chore.seconds if chore else 0.0)
             if chore is not None:
-                with _charged_to(chore.job):
-                    chore.work(chore.job, time.monotonic() + chore.seconds)
+                deadline = time.monotonic() + chore.seconds
+                with _charged_to(chore.job), _unless_compiling(deadline):
+                    chore.work(chore.job, deadline)
                 self._pass_down(chore.job)
             if self._in_flight:
                 self._collect(0.0 if chore else 0.1)
@@ -116,7 +125,8 @@ class Coordinator:
         """After a stop, give the open jobs what bounds can be had at once."""
         wanting = self._chores.wanting_ceiling(self._still_open())
         for job, deadline in self._share_out(wanting, self._clock.remaining() + GRACE / 2):
-            self._chores.lower_ceiling(job, deadline)
+            with _unless_compiling(deadline):
+                self._chores.lower_ceiling(job, deadline)
         for job in reversed(self._jobs):
             self._pass_down(job)
 
@@ -181,6 +191,13 @@ class Coordinator:
         smaller = self._next_smaller.get(job)
         if smaller is not None and job.engine.monotone and not smaller.finished:
             smaller.cap(job.upper)
+
+
+@contextmanager
+def _unless_compiling(deadline: float) -> Iterator[None]:
+    """Leave a step out if its kernels are not ready by the deadline."""
+    with suppress(OutOfTime), jit.waiting(deadline=deadline):
+        yield
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from typing import Any
 
 from worstcase.solver.runs.job import Job, Task
@@ -35,7 +36,7 @@ class ThreadPool:
         self._running: set[Future[Done]] = set()
 
     def submit(self, task: Task) -> None:
-        self._running.add(self._executor.submit(run_task, task))
+        self._running.add(self._executor.submit(copy_context().run, run_task, task))
 
     def collect(self, timeout: float) -> list[Done]:
         done, self._running = wait(self._running, timeout, FIRST_COMPLETED)

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 
 from worstcase.solver.runs.job import Job
+from worstcase.support import jit
 from worstcase.support.clock import LONGEST_LOAD
 
 QUIET_SECONDS = 1.5
@@ -26,6 +27,8 @@ def describe(jobs: Sequence[Job], elapsed: float) -> tuple[float, str]:
         job = max(intervals, key=lambda job: (bool(job.lent), job.seconds))
         lower, upper = intervals[job]
         text += f"; s = {job.s} in [{lower:.4g}, {upper:.4g}], gap {1 - lower / upper if upper else 0:.1%}"
+    if jit.is_compiling():
+        text += f"; {COMPILING}"
     return (proved + closeness / len(jobs)) / len(jobs), text
 
 

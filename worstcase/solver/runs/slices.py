@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol
 
 from worstcase.solver.engine import Engine, Incumbent, Outcome
 from worstcase.solver.runs.job import Stack, Task
+from worstcase.support import jit
+from worstcase.support.clock import OutOfTime
 
 SPARE_TASKS = 1.5  # tasks in flight for each thread, so that none waits for the coordinator
 
@@ -40,7 +42,12 @@ def run_slice(
 ) -> tuple[Outcome, float]:
     """The outcome, and the seconds that it took."""
     began = time.monotonic()
-    return engine.run(s, stack, incumbent, began + seconds, threshold), time.monotonic() - began
+    try:
+        with jit.waiting(deadline=began + seconds):
+            outcome = engine.run(s, stack, incumbent, began + seconds, threshold)
+    except OutOfTime:  # its kernels are being compiled
+        outcome = Outcome(incumbent, stack, 0)
+    return outcome, time.monotonic() - began
 
 
 def run_task(task: Task) -> Done:
