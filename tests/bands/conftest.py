@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from worstcase.proofs.tubes import Network
 from worstcase.solver.bands import Product
 from worstcase.solver.engine import Incumbent
 
@@ -36,6 +37,12 @@ class Plain:
         """A network with any ties; its error is 1 - C/n."""
         grid = tuple(tuple(range(i * n2, (i + 1) * n2)) for i in range(n1))
         return Product(grid, Fraction(ground), Fraction(source), Fraction(1, n1 * n2), Fraction(0))
+
+    @staticmethod
+    def integral(network):
+        """The same network as the checker of proofs has it."""
+        edge = network.ground.denominator * network.source.denominator
+        return Network(network.n1, network.n2, edge, int(network.ground * edge), int(network.source * edge))
 
     @staticmethod
     def bands(network):

@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
+from worstcase.proofs.tubes import can_cut
 from worstcase.solver.bands import from_factors
 from worstcase.solver.bands.estimates import uniform_floors, worst_block
 from worstcase.solver.bands.kernels.costs import price_potentials, price_uniform
 from worstcase.solver.bands.kernels.search import trim
 from worstcase.solver.bands.kernels.space import new_space
-from worstcase.solver.bands.kernels.tubes import HIGH, LOW, narrow
+from worstcase.solver.bands.kernels.tubes import END, HIGH, LOW, START, narrow
 
 ties = st.builds(Fraction, st.integers(1, 12), st.integers(1, 12))
 extreme_ties = st.builds(lambda tie, power: tie * Fraction(10) ** power, ties, st.integers(-25, 25))
@@ -55,20 +56,27 @@ def signature(cells):
 
 @pytest.mark.parametrize(("ground", "source"), [(0.05, 0.1), (0.3, 0.3), (1, 0.4), (0.25, 1.5), (1, 1)])
 def test_narrowing_keeps_every_consistent_band(plain, ground, source):
-    bands = plain.bands(plain.network(5, 6, ground, source))
+    network = plain.network(5, 6, ground, source)
+    bands, space = plain.bands(network), new_space(network)
     kept = np.flatnonzero(consistent(bands))
     assert bands.paths[kept, 0].any(), "the corner rule needs a band with a cut corner"
     random = np.random.default_rng(0)
     for band, others in product(kept, (0, 1, 3)):
         tube = tube_around(bands.paths[[band, *random.integers(len(bands.paths), size=others)]])
-        assert narrow(tube, int(bands.sizes[band]), float(ground), float(source), False)
+        limit = bands.conductances[band] * (1 + 1e-12)
+        ends = [range(low, high + 1) for low, high in tube[END].T.tolist()]
+        for row in np.flatnonzero(bands.paths[band, START]).tolist():
+            cut = int(bands.paths[band, START, row])
+            assert can_cut(plain.integral(network), ends, row, cut, Fraction(limit))
+        assert narrow(tube, limit, space)
         assert inside(tube, bands.paths[[band]])
 
 
 def test_the_mirror_rule_keeps_a_band_or_its_transpose(plain):
-    bands = plain.bands(plain.network(5, 5, Fraction(1, 3), Fraction(1, 3)))
+    network = plain.network(5, 5, Fraction(1, 3), Fraction(1, 3))
+    bands, space = plain.bands(network), new_space(network)
     kept = np.flatnonzero(consistent(bands))
-    left = [k for k in kept if narrow(tube_around(bands.paths[[k]]), int(bands.sizes[k]), 1 / 3, 1 / 3, True)]
+    left = [k for k in kept if narrow(tube_around(bands.paths[[k]]), 25.0, space)]
     shapes = {bands.cells[k].tobytes() for k in left}
     assert len(left) < len(kept)
     for cells in bands.cells[kept]:
@@ -76,7 +84,7 @@ def test_the_mirror_rule_keeps_a_band_or_its_transpose(plain):
 
 
 def priced_tubes(network, bands, seed, count):
-    """Random narrowed tubes, with the bands of m cells in each, after each of the two bounds."""
+    """Random tubes without gaps, with the bands of m cells in each, after each of the two bounds."""
     random, space = np.random.default_rng(seed), new_space(network)
     starts, ends = bands.paths[:, 0], bands.paths[:, 1]
     gapless = (starts[:, 0] == 0) & (starts[:, 1:] <= ends[:, :-1]).all(axis=1)
@@ -84,8 +92,7 @@ def priced_tubes(network, bands, seed, count):
     for _ in range(count):
         chosen = random.choice(np.flatnonzero(gapless), size=random.integers(1, 5))
         tube, m = tube_around(bands.paths[chosen]), int(bands.sizes[chosen[0]])
-        # Tiny ties switch the corner rule off, so that the bounds meet every shape.
-        if m and narrow(tube, m, 1e-9, 1e-9, False):
+        if m:
             members = np.flatnonzero(inside(tube, bands.paths) & gapless & (bands.sizes == m))
             trim(tube, m, price_uniform(tube, random.random(), space), math.inf, space)
             yield members, space.through
@@ -105,6 +112,20 @@ def test_no_band_falls_below_the_bound_of_its_steps(plain, shape, ground, source
     bands = plain.bands(network)
     for members, through in priced_tubes(network, bands, seed, 30):
         assert (bounds_along(through, bands.paths[members]) <= bands.conductances[members]).all()
+
+
+def test_a_step_that_no_two_paths_around_m_cells_take_has_no_bound_and_any_other_has(plain):
+    network = plain.network(3, 4, 1, 2)
+    paths, space = plain.bands(network).paths, new_space(network)
+    rising = np.unique(paths[:, START], axis=0)
+    pairs = np.array(list(product(rising, rising)))
+    for m, chosen in product(range(1, 13), ([[0, 0, 0], [0, 0, 0]], [[0, 1, 2], [1, 2, 3]])):
+        tube = tube_around(np.array([chosen, [[0, 2, 3], [3, 4, 4]]]))
+        taken = pairs[inside(tube, pairs) & (np.diff(pairs.sum(axis=2))[:, 0] == m)]
+        trim(tube, m, price_uniform(tube, 0.1, space), math.inf, space)
+        for path, row in product((START, END), range(3)):
+            places = range(tube[path, LOW, row], tube[path, HIGH, row] + 1)
+            assert {j for j in places if space.through[path, row, j] < math.inf} == set(taken[:, path, row])
 
 
 @given(extreme_ties, extreme_ties, st.integers(0, 999))

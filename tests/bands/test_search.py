@@ -3,6 +3,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 from oracle import INSTANCES, reference
@@ -46,6 +47,14 @@ def test_pg2_times_pg3_at_73_is_worst_on_two_disjoint_stars():
     cells = from_factors(FANO, PG3).product.cells(result.stragglers)
     row, column = cells.sum(axis=1).argmax(), cells.sum(axis=0).argmax()
     assert (cells[row].sum(), cells[:, column].sum(), cells[row, column]) == (12, 6, False)
+
+
+def test_a_large_product_takes_few_nodes_where_few_workers_survive():
+    engine, s = from_factors((31, 31, 6, 1), (57, 57, 8, 1)), 31 * 57 - 85
+    outcome = engine.run(s, engine.roots(s), engine.first_incumbent(s, (), 0.0), math.inf)
+    stars = engine.product.band(np.array([0] * 30 + [1]), np.array([0] + [1] * 29 + [57]))
+    assert outcome.incumbent.stragglers == engine.product.stragglers(stars)
+    assert outcome.nodes < 100
 
 
 def test_all_of_pg3_squared_is_proved(plain):

@@ -78,6 +78,28 @@ def test_the_shrikhande_graph_is_not_taken_for_a_grid():
     assert find_product(Gram(1 + adjacent + 3 * np.eye(16, dtype=int), np.full(16, 4), 25, 1)) is None
 
 
+@pytest.mark.parametrize(
+    ("own", "in_row", "in_column", "total"),
+    [
+        (0, 1, 1, 3),
+        (9, -1, 1, 3),
+        (9, 1, -1, 3),
+        (9, 0, 1, 3),
+        (1, 1, 1, 0),
+        (10**61, 1, 1, 3),
+        (1, 1, 10**61, 3),
+    ],
+)
+def test_a_grid_outside_the_theorems_premises_is_declined(own, in_row, in_column, total):
+    def gram(own, in_row, in_column, total):
+        same, any_two = np.eye(3, dtype=int).astype(object), np.ones((3, 3), dtype=int).astype(object)
+        matrix = 2 + np.kron(same, own * same + in_row * any_two) + in_column * np.kron(any_two, same)
+        return Gram(matrix, np.full(9, total), 99, 1)
+
+    assert find_product(gram(1, 1, 1, 3)) is not None
+    assert find_product(gram(own, in_row, in_column, total)) is None
+
+
 def test_parameters_give_the_network_of_the_matrix():
     assert product_of((7, 7, 3, 1), (13, 13, 4, 1)) == find_product(code("fano*pg(3)").gram)
 

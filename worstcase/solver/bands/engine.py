@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _NODES_PER_CALL = 250
 _WORK_PER_CALL = 10**7
-"""A node takes up to n² steps. These two keep a kernel call to about a hundredth of a second."""
+"""A node takes up to about n² steps. These two keep a kernel call to about a hundredth of a second."""
 
 _THICKEST_ARM = 4
 
@@ -105,7 +105,7 @@ class BandEngine:
     def workspace_bytes(self, s: int) -> int:
         """The tables by lattice point and area, and the stack."""
         n1, n2 = self.product.n1, self.product.n2
-        return 8 * (n1 * n2 + 1) * ((2 * n1 + 3) * (n2 + 1) + 8 * n1)
+        return 6 * (n1 + 1) * (n2 + 1) * (n1 * n2 + 20) + 64 * n1 * (n1 * n2 + 1)
 
     def run(
         self,
@@ -122,18 +122,23 @@ class BandEngine:
         product = self.product
         space = new_space(product)
         budget = max(1, min(_NODES_PER_CALL, _WORK_PER_CALL // product.n**2))
-        stack = [subproblem for subproblem in stack if subproblem.bound > max(incumbent.error, threshold)]
+        bar = max(incumbent.error, threshold)
+        stack = [subproblem for subproblem in stack if subproblem.bound > bar]
         tubes, floors = self._pack(stack)
-        size, nodes = len(stack), 0
+        size, nodes, limit = len(stack), 0, self.limit(bar)
         while True:
-            limit = _float_above(self._conductance_at(max(incumbent.error, threshold)))
             size, visited, found = search(tubes, floors, size, product.n - s, limit, budget, space)
             nodes += visited
             if found:
                 incumbent = self._worse_of(incumbent, tubes[size])
+                bar = max(bar, incumbent.error)
+                limit = self.limit(bar)
             if size == 0 or time.monotonic() >= deadline:
-                bar = max(incumbent.error, threshold)
                 return Outcome(incumbent, self._unpack(tubes[:size], floors[:size], bar), nodes)
+
+    def limit(self, error: Fraction) -> float:
+        """A conductance above which no set reaches ``error``."""
+        return _float_above(self._conductance_at(error))
 
     @cached_property
     def _uniform_floors(self) -> list[Fraction]:
@@ -148,9 +153,7 @@ class BandEngine:
         return self.product.conductance_at(Fraction(min(max(error, self._least_error), 1)))
 
     def _worse_of(self, incumbent: Incumbent, band: NDArray) -> Incumbent:
-        starts, ends = band[:, 0, :, None]
-        columns = np.arange(self.product.n2)
-        cells = (starts <= columns) & (columns < ends)
+        cells = self.product.band(*band[:, 0])
         error = self.product.error(self.product.conductance(cells))
         return Incumbent(error, self.product.stragglers(cells)) if error > incumbent.error else incumbent
 

@@ -5,7 +5,6 @@ docs/theory/products.md derives the network. Nothing here imports Numba.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -29,7 +28,7 @@ Factor = tuple[int, int | Fraction, int | Fraction, int | Fraction]
 """The parameters (n, k, l, lam) of a BIBD code or a Soft BIBD."""
 
 MAX_WORKERS = 4096
-"""The largest product that `product_of` builds: a search keeps tables of about 16 n² bytes."""
+"""The largest product that `product_of` builds: a search keeps tables of about 6 n² bytes."""
 
 _SMALLEST_CONDUCTANCE, _LARGEST_CONDUCTANCE = Fraction(1, 10**60), 10**60
 
@@ -83,17 +82,30 @@ class Product:
         survives[list(stragglers)] = False
         return survives[np.array(self.grid)]
 
+    def band(self, starts: NDArray, ends: NDArray) -> Cells:
+        """The cells from each row's start up to its end."""
+        columns = np.arange(self.n2)
+        return (starts[:, None] <= columns) & (columns < ends[:, None])
+
     def stragglers(self, cells: Cells) -> tuple[int, ...]:
         """The inverse of `cells`, sorted."""
         return tuple(np.sort(np.array(self.grid)[~cells]).tolist())
 
     def conductance(self, cells: Cells) -> Fraction:
-        """The conductance between source and ground through ``cells``.
+        """The conductance between source and ground through ``cells``."""
+        potentials, classes = self._solve(cells)
+        return self.ground * _fraction(sum((potentials[row] for row in classes[: self.n1]), flint.fmpq(0)))
 
-        Equal rows have equal potentials, and so have equal columns, so each class is one unknown.
-        """
-        rows, heights = _distinct_rows(cells)
-        columns, widths = _distinct_rows(rows.T)
+    def potentials(self, cells: Cells) -> list[Fraction]:
+        """The potentials of the rows, and then of the columns."""
+        potentials, classes = self._solve(cells)
+        return [_fraction(potentials[each]) for each in classes]
+
+    def _solve(self, cells: Cells) -> tuple[list[flint.fmpq], list[int]]:
+        """The potential of each class of equal rows or columns, and the class of each line."""
+        rows, row_classes = _distinct_rows(cells)
+        columns, column_classes = _distinct_rows(rows.T)
+        heights, widths = np.bincount(row_classes).tolist(), np.bincount(column_classes).tolist()
         edges = (columns.T * np.outer(heights, widths)).astype(np.int64)
         ground, source = (flint.fmpq(*tie.as_integer_ratio()) for tie in (self.ground, self.source))
         ties = [ground * height for height in heights] + [source * width for width in widths]
@@ -105,8 +117,7 @@ class Product:
         for node, tie in enumerate(ties):
             kirchhoff[node, node] += tie
         potentials = kirchhoff.solve(flint.fmpq_mat(order, 1, [0] * split + ties[split:]))
-        current = sum((ties[row] * potentials[row, 0] for row in range(split)), flint.fmpq(0))
-        return Fraction(int(current.p), int(current.q))
+        return potentials.entries(), row_classes + [split + each for each in column_classes]
 
 
 def find_product(gram: Gram) -> Product | None:
@@ -211,5 +222,11 @@ def _fits(matrix: NDArray, grid: NDArray[np.intp]) -> bool:
 
 
 def _distinct_rows(table: Cells) -> tuple[Cells, list[int]]:
-    counts = Counter(row.tobytes() for row in table)
-    return np.frombuffer(b"".join(counts), dtype=bool).reshape(len(counts), -1), list(counts.values())
+    """The distinct rows, and which of them each row is."""
+    numbers: dict[bytes, int] = {}
+    classes = [numbers.setdefault(row.tobytes(), len(numbers)) for row in table]
+    return np.frombuffer(b"".join(numbers), dtype=bool).reshape(len(numbers), -1), classes
+
+
+def _fraction(value: flint.fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))

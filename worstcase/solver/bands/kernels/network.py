@@ -46,6 +46,7 @@ def find_stiffness(space: Space) -> None:
             passed = share
         else:
             failed = share
+    space.share[0] = passed
     for node in range(len(space.give)):
         tie = space.ground if node < n1 else space.source
         space.give[node] = 1 / (passed * space.diagonal[node] if passed > 0 else tie)

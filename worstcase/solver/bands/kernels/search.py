@@ -23,19 +23,23 @@ def search(
     Invariant: every band of m cells with conductance below ``limit`` that `narrow` allows stays in a
     tube on the stack, and none in ``tubes[k]`` has conductance below ``floors[k]``. If ``found``, then
     ``tubes[size]`` is one band, taken off the stack, that the caller must value exactly.
+
+    A node has four stages: narrowing, the bound of a uniform flow, narrowing, and the bound of potentials.
     """
     nodes = 0
     while size > 0 and nodes < budget:
         nodes += 1
         size -= 1
         tube = tubes[size]
-        if floors[size] > limit or not narrow(tube, m, space.ground, space.source, space.mirrored):
+        if floors[size] > limit or not _narrow_at(0, tube, limit, space):
             continue
         floor = trim(tube, m, price_uniform(tube, min(limit / m, 1.0), space), limit, space)
-        if floor > limit or not narrow(tube, m, space.ground, space.source, space.mirrored):
+        _log(1, tube, space)
+        if floor > limit or not _narrow_at(2, tube, limit, space):
             continue
         before = freedom(tube)
         floor = max(floor, trim(tube, m, price_potentials(tube, space), limit, space))
+        _log(3, tube, space)
         if floor > limit:
             continue
         if before == 0:
@@ -65,16 +69,34 @@ def trim(tube: NDArray, m: int, constant: float, limit: float, space: Space) -> 
 
 
 @inner_step
+def _narrow_at(stage: int, tube: NDArray, limit: float, space: Space) -> bool:
+    is_left = narrow(tube, limit, space)
+    _log(stage, tube, space)
+    return is_left
+
+
+@inner_step
+def _log(stage: int, tube: NDArray, space: Space) -> None:
+    if len(space.trail):
+        _copy(tube, space.trail[stage])
+
+
+@inner_step
+def _copy(tube: NDArray, target: NDArray) -> None:
+    for path in range(2):
+        for side in range(2):
+            for row in range(tube.shape[2]):
+                target[path, side, row] = tube[path, side, row]
+
+
+@inner_step
 def _split(tubes: NDArray, floors: NDArray, top: int, space: Space) -> None:
     """Replace the top tube by two halves, the more promising one on top."""
     tube = tubes[top]
     path, i, j = _choose_cell(tube, space)
     left = max(floors[top], _least(space.through[path, i], tube[path, LOW, i], j))
     right = max(floors[top], _least(space.through[path, i], j + 1, tube[path, HIGH, i]))
-    for each in range(2):
-        for side in range(2):
-            for row in range(tube.shape[2]):
-                tubes[top + 1, each, side, row] = tube[each, side, row]
+    _copy(tube, tubes[top + 1])
     at_left, at_right = (top + 1, top) if left <= right else (top, top + 1)
     tubes[at_left, path, HIGH, i], floors[at_left] = j, left
     tubes[at_right, path, LOW, i], floors[at_right] = j + 1, right

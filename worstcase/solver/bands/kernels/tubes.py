@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
+from worstcase.solver.bands.kernels.space import Space
 from worstcase.support.jit import inline_step, inner_step, step
 
 # Not Python integers, for each of which Numba would compile a callee anew.
@@ -19,8 +20,11 @@ CORNER_MARGIN = 1 + 1e-9
 
 
 @step
-def narrow(tube: NDArray, m: int, ground: float, source: float, mirrored: bool) -> bool:
-    """Drop bands that cannot be worst sets in the order of their own potentials. False if none is left."""
+def narrow(tube: NDArray, limit: float, space: Space) -> bool:
+    """Drop bands that are not worst sets, in the order of their potentials, of conductance up to ``limit``.
+
+    False if none is left.
+    """
     before = -1
     while True:
         _keep_monotone(tube)
@@ -31,9 +35,8 @@ def narrow(tube: NDArray, m: int, ground: float, source: float, mirrored: bool) 
             return True
         before = now
         _close_gaps(tube)
-        _limit_extent(tube, m)
-        _limit_corner(tube, ground, source)
-        if mirrored:
+        _limit_corner(tube, limit, space)
+        if space.mirrored:
             _break_mirror(tube)
 
 
@@ -92,14 +95,6 @@ def _close_gaps(tube: NDArray) -> None:
 
 
 @inline_step
-def _limit_extent(tube: NDArray, m: int) -> None:
-    """A row that ends at column b needs b cells up to itself, and one more in each later row."""
-    n1 = tube.shape[2]
-    for i in range(n1):
-        tube[END, HIGH, i] = min(tube[END, HIGH, i], max(m - (n1 - 1 - i), 0))
-
-
-@inline_step
 def _empty_rows(tube: NDArray, side: int) -> int:
     """The fewest empty rows that the tube allows (side HIGH), or the most (side LOW)."""
     count = 0
@@ -109,19 +104,19 @@ def _empty_rows(tube: NDArray, side: int) -> int:
 
 
 @inner_step
-def _limit_corner(tube: NDArray, ground: float, source: float) -> None:
+def _limit_corner(tube: NDArray, limit: float, space: Space) -> None:
     """The corner rule: a block is cut from the lower left only opposite a large empty block."""
     n1 = tube.shape[2]
     cut = tube[START, HIGH, n1 - 1]
     for i in range(n1 - 1, 0, -1):
         cut = min(cut, tube[START, HIGH, i])
-        while cut > 0 and not _can_cut(tube, i, cut, ground, source):
+        while cut > 0 and not _can_cut(tube, i, cut, limit, space):
             cut -= 1
         tube[START, HIGH, i] = cut
 
 
 @inner_step
-def _can_cut(tube: NDArray, row: int, cut: int, ground: float, source: float) -> bool:
+def _can_cut(tube: NDArray, row: int, cut: int, limit: float, space: Space) -> bool:
     """Whether ``row`` can lie far enough above the first ``cut`` columns to lose them."""
     n1 = tube.shape[2]
     first, last = _empty_rows(tube, HIGH), tube[END, HIGH, n1 - 1]
@@ -129,13 +124,29 @@ def _can_cut(tube: NDArray, row: int, cut: int, ground: float, source: float) ->
         low_rows, high_columns = i + 1 - first, last - max(cut, tube[END, LOW, i])
         if high_columns <= 0:
             break
-        # x / (1 - x) <= rise for the row's potential, and (1 - y) / y <= fall for the column's.
-        rise = high_columns * source / (ground * (n1 - row + source))
-        fall = low_rows * ground / (source * (cut + ground))
-        x, y = rise / (1 + rise), 1 / (1 + fall)
-        if x * CORNER_MARGIN >= y + max(ground * x / high_columns, source * fall * y / low_rows):
+        if can_part(n1 - row, cut, low_rows, high_columns, limit, space.ground, space.source):
             return True
     return False
+
+
+@step
+def can_part(p: int, q: int, low_rows: int, high_columns: int, limit: float, g: float, h: float) -> bool:
+    """Whether the last p rows, at potential x or more, can part from the first q columns, at 1 - u or less.
+
+    The rule confines (x, u) to a box, and to p·g·x + q·h·u <= limit. It then asks for two linear
+    inequalities, each of which holds at one of that region's two outer corners if it holds anywhere.
+    """
+    current = limit * CORNER_MARGIN
+    most_x = min(high_columns * h / (high_columns * h + g * (p + h)), current / (p * g))
+    most_u = min(low_rows * g / (low_rows * g + h * (q + g)), current / (q * h))
+    row_is_fed = column_is_drained = False
+    for x, u in (
+        (most_x, min(most_u, (current - p * g * most_x) / (q * h))),
+        (min(most_x, (current - q * h * most_u) / (p * g)), most_u),
+    ):
+        row_is_fed |= (x + u) * CORNER_MARGIN >= 1 + g * x / high_columns
+        column_is_drained |= (x + u) * CORNER_MARGIN >= 1 + h * u / low_rows
+    return row_is_fed and column_is_drained
 
 
 @inline_step
