@@ -17,5 +17,7 @@ RULES = {
     "loss": Rule(1),
     "bands": Rule(1, "the band theorem"),
     "empty": Rule(1),
+    "tube": Rule(2),
+    "corner": Rule(2, "the corner rule"),
     "squares": Rule(1),
 }

@@ -1,66 +1,115 @@
-"""The tree for a product of two BIBD codes, which need only cover the staircase bands."""
+"""The band search's own tree, written down: each node is one node of that search, with its log on."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from worstcase.solver.bands.structure import Product
+from worstcase.proofs.bands import lowered, raised
+from worstcase.proofs.document import spelled
+from worstcase.proofs.tubes import SHARES
+from worstcase.solver.bands import BandEngine, Product
+from worstcase.solver.bands.kernels.search import search
+from worstcase.solver.bands.kernels.space import Space, new_space
+from worstcase.solver.bands.kernels.tubes import HIGH, LOW, START
 from worstcase.solver.certify.columns import Columns, line
-from worstcase.solver.certify.kernels import bands
-from worstcase.solver.certify.kernels.leaves import NEAR, round_decoder
 from worstcase.solver.certify.tree import Tree
+
+_LEAST_SCALE = 2**32  # of the potentials, so that the checker rounds away less than the search's margin
 
 
 class BandTree(Tree):
-    """A node holds the least and the greatest start and end of each row."""
+    """A node is a tube of the search. The checker holds the same tube, narrowed to the shape of a band."""
 
     rule = "bands"
 
     def __init__(self, columns: Columns, budget: int, product: Product) -> None:
+        self._engine = BandEngine(product)
+        self._product = self._engine.product
         super().__init__(columns, budget)
-        if product.n1 > product.n2:
-            product = product.transposed()
-        self._grid = np.array(product.grid, np.int64)
-        self._ties = np.array([product.ground, product.source], np.float64)
-        self._unit, self._coupling = float(columns.k * product.gain), float(product.coupling)
         self._m = columns.size - self.lost
-        self.preamble = line("grid", [product.n2, *self._grid.flat])
+        self.preamble = line("grid", [self._product.n2, *np.ravel(self._product.grid)])
 
-    def root(self) -> np.ndarray:
-        height, width = self._grid.shape
-        limits = np.array([[0] * (2 * height), [width] * (2 * height)], np.int64)
-        bands.narrow(limits)
-        return limits
+    def aim(self, target: Fraction) -> None:
+        super().aim(target)
+        self._limit = self._engine.limit(1 - target / self.columns.k)
 
-    def expand(self, node: np.ndarray) -> tuple[bytes, Sequence[np.ndarray]]:
-        fewest, most = bands.cell_counts(node)
-        if not fewest <= self._m <= most:
-            return b"empty\n", ()
-        needed = self.float_target / max(self._unit - self._coupling * self.float_target, 1e-300)
-        if leaf := self._leaf(node, needed, fewest == self._m):
-            return leaf, ()
-        which, value = bands.choose_branch(node, self._ties, self._grid.shape[1], self._m, needed)
-        children = np.empty((2, *node.shape), np.int64)
-        for above, child in enumerate(children):
-            bands.make_child(node, which, value, above, child)
-        return line("branch", [which, value]), list(children)
+    def root(self) -> NDArray:
+        tube = np.zeros((2, 2, self._product.n1), np.int64)
+        tube[:, HIGH] = self._product.n2
+        return tube
 
-    def stratum(self, node: np.ndarray) -> int:
-        fewest, most = bands.cell_counts(node)
-        return int(max((self._m - fewest) * (most - self._m), 0) ** 0.4)
+    def expand(self, node: NDArray) -> tuple[bytes, Sequence[NDArray]]:
+        tubes, space = np.stack([node, node]), self._space
+        space.trail[:] = -1
+        size, _, found = search(tubes, np.zeros(2), 1, self._m, self._limit, 1, space)
+        stages = [tube for tube in space.trail if tube[START, LOW, 0] >= 0]
+        text = b"".join(self._stages(node, stages, size > 0, found))
+        if size == 0:
+            return text, ()
+        halves = sorted((tube for tube in tubes[:size] if not _is_empty(tube)), key=lambda tube: tube.sum())
+        if len(halves) < 2:
+            return text if halves else text + b"empty\n", halves
+        which = int(np.argmax(halves[0][:, HIGH] != halves[1][:, HIGH]))
+        return text + line("branch", [which, halves[0][:, HIGH].flat[which]]), halves
 
-    def seconds(self, node: np.ndarray) -> tuple[float, float]:
-        choices = int(node[1].sum() - node[0].sum())
-        return 2e-5 + 1e-9 * max(choices, 0) * len(self._grid) ** 3, 2e-5 + 1e-8 * self._m**2
+    def stratum(self, node: NDArray) -> int:
+        return _freedom(node).bit_length()
 
-    def _leaf(self, node: np.ndarray, needed: float, is_whole: bool) -> bytes | None:
-        """A decoder on the safe cells, if their conductance suffices or they are a whole band."""
-        columns = self.columns
-        conductance, is_safe, decoder = bands.currents(node, self._ties, self._grid)
-        if conductance < needed * (1 - NEAR) and not is_whole:
-            return None
-        safe = is_safe.nonzero()[0]
-        weights = np.empty(len(safe), np.int64)
-        if round_decoder(columns.matrix, columns.sums, safe, decoder, self.float_target, weights):
-            return line("decoder", weights.tolist())
-        return self.settle(safe.tolist(), is_whole)
+    def seconds(self, node: NDArray) -> tuple[float, float]:
+        states = _freedom(node) ** 2 / 8
+        return 3e-4 + 1e-8 * states, 1e-5 * self._product.n + 5e-7 * states
+
+    @cached_property
+    def _space(self) -> Space:
+        return new_space(self._product, logged=True)
+
+    def _stages(self, node: NDArray, stages: list[NDArray], goes_on: bool, found: bool) -> Iterator[bytes]:
+        """A leaf for what each stage dropped. Unless the node ``goes_on``, the last one dropped all."""
+        for stage, (before, after) in enumerate(zip([node, *stages], stages, strict=False)):
+            is_last = stage == len(stages) - 1 and not goes_on
+            if stage % 2 == 0:
+                if not _is_empty(before) and _limits(before) != _limits(after):
+                    yield line("corner", [spelled(Fraction(self._limit)), *after[START, HIGH]])
+                if is_last:
+                    yield b"empty\n"
+            elif is_last and found:
+                yield self._settle_band(after)
+            elif is_last or not np.array_equal(before, after):
+                limits = [] if is_last else after.transpose(1, 0, 2).ravel().tolist()
+                if stage == 1:
+                    flow = min(self._limit / self._m, 1.0)
+                    yield _tube_leaf(0, [0.0] * self._product.n1 + [flow] * self._product.n2, limits)
+                else:
+                    share = int(self._space.share[0] * SHARES)
+                    yield _tube_leaf(share, self._space.potentials.tolist(), limits)
+
+    def _settle_band(self, tube: NDArray) -> bytes:
+        """With its exact potentials, the bound on one band is its conductance. That may lower the target."""
+        cells = self._product.band(*tube[:, LOW])
+        error = self._product.error(self._product.conductance(cells))
+        self.aim(min(self.target, self.columns.k * (1 - error)))
+        return _tube_leaf(0, self._product.potentials(cells), [])
+
+
+def _tube_leaf(share: int, potentials: Sequence[float | Fraction], limits: list[int]) -> bytes:
+    ratios = [potential.as_integer_ratio() for potential in potentials]
+    scale = math.lcm(_LEAST_SCALE, *(bottom for _, bottom in ratios))
+    numbers = [scale, *(top * (scale // bottom) for top, bottom in ratios)]
+    return line("tube", [share, *map(spelled, numbers), *limits])
+
+
+def _limits(tube: NDArray) -> tuple[list[int], list[int]]:
+    """As the checker has them."""
+    return raised(tube[:, LOW].ravel().tolist()), lowered(tube[:, HIGH].ravel().tolist())
+
+
+def _is_empty(tube: NDArray) -> bool:
+    return any(low > high for low, high in zip(*_limits(tube), strict=True))
+
+
+def _freedom(tube: NDArray) -> int:
+    return max(int(tube[:, HIGH].sum() - tube[:, LOW].sum()), 0)
