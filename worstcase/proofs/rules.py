@@ -20,4 +20,10 @@ RULES = {
     "tube": Rule(2),
     "corner": Rule(2, "the corner rule"),
     "squares": Rule(1),
+    # Those of a fixed decoder.
+    "cliques": Rule(2),
+    "signs": Rule(2),
+    "order": Rule(2),
+    "halves": Rule(2),
+    "sphere": Rule(2),
 }

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from worstcase.solver.measures.valuers import Valuer, valuer_for
 from worstcase.solver.search.ceiling import Ceiling
 from worstcase.solver.search.scaled import scale
 from worstcase.solver.sizes import Sizes, parse_sizes
+from worstcase.support import jit
 from worstcase.support.blas import one_blas_thread
 from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.confidence import mean_interval, read_confidence
@@ -85,7 +86,7 @@ def mean(
     averager = _Averager(
         code, decoder, trials and int(trials), confidence, _read_levels(quantiles), whole("seed", seed), clock
     )
-    with clock.catching_interrupts(), one_blas_thread():
+    with clock.catching_interrupts(), one_blas_thread(), jit.waiting(clock):
         results = tuple(averager.mean(model, len(models) - done) for done, model in enumerate(models))
     name = decoder.name if decoder else OPTIMAL
     return Means(results, code.n, code.k, code.name, name, confidence, clock.interrupted)
@@ -111,8 +112,7 @@ class _Averager:
 
     @cached_property
     def _valuer(self) -> Valuer:
-        with self.clock.compiling():
-            return valuer_for(self.code, self.decoder)
+        return valuer_for(self.code, self.decoder)
 
     @cached_property
     def _classes(self) -> Classes | None:
@@ -177,9 +177,11 @@ class _Averager:
             return np.zeros(0)
         trials = self.trials or (10_000 if 10_000 * seconds <= SAMPLING else 1000)
         rng, batch = np.random.default_rng([self.seed, model.key]), self._batch(seconds)
-        return self._values(
-            (model.draw(rng, min(batch, trials - done)) for done in range(0, trials, batch)), clock
+        # The first batches are small, so that a kernel that is not compiled yet gets through some.
+        ends = sorted(
+            {0, *(min(first, batch, trials) for first in (1, 8, 64)), *range(0, trials, batch), trials}
         )
+        return self._values((model.draw(rng, end - start) for start, end in pairwise(ends)), clock)
 
     def _values(self, batches: Iterator[np.ndarray], clock: Clock) -> np.ndarray:
         """A batch that has begun may outlast ``clock``, until the whole call is stopped."""

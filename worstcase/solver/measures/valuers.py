@@ -12,10 +12,10 @@ from worstcase.solver.decoding import FixedDecoder
 from worstcase.solver.exact.valuation import value
 from worstcase.solver.measures.evaluation import fixed_error
 from worstcase.solver.measures.graph_codes import edge_errors, edges_of
+from worstcase.solver.measures.kernels.residuals import PRIME, TINY, residuals
 from worstcase.solver.search.scaled import scale
 from worstcase.support.clock import Clock
 
-TINY = 1e-300  # an error that is not zero never comes out below this
 LARGEST_CONDITION = 1e6  # of a Gram matrix whose inverse is used
 MOST_FACTORED = 600  # workers of a sparse 0/1 code; past this, iterating is quicker
 
@@ -61,13 +61,10 @@ class Factored(_Optimal):
     """Cholesky's method on the survivors or, for few stragglers, on their block of the inverse."""
 
     def __init__(self, gram: Gram) -> None:
-        from worstcase.solver.measures.kernels.residuals import PRIME
-
         self._gram, self._bordered = gram, scale(gram).bordered
         whole = np.block([[gram.matrix, gram.sums[:, None]], [gram.sums, np.array([gram.k])]])
         half = int(PRIME) // 2
         self._residues = ((whole + half) % int(PRIME) - half).astype(float)
-        self._kernel(self._bordered, self._residues, np.zeros((0, gram.n), bool))  # compile or load it now
 
     @cached_property
     def _inverse(self) -> tuple[np.ndarray, float] | None:
@@ -84,8 +81,6 @@ class Factored(_Optimal):
 
     @staticmethod
     def _kernel(matrix: np.ndarray, residues: np.ndarray, members: np.ndarray) -> np.ndarray:
-        from worstcase.solver.measures.kernels.residuals import residuals
-
         size, out = int(members.sum(axis=1).max(initial=0)) + 2, np.empty(len(members))
         space = np.empty(size, np.uint32), np.empty((size, size)), np.empty((2, size))
         residuals(matrix, residues, members, out, *space)
