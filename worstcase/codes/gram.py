@@ -59,10 +59,11 @@ def gram_of(entries: Entries) -> Gram:
 
 
 def gram_of_columns(columns: Columns) -> Gram:
-    order = np.argsort(columns.rows, kind="stable")
-    places = columns.rows[order], columns.owners[order]
-    held = gram_of(Entries((columns.k, columns.n), *places, columns.values[order], columns.scale))
-    return replace(held, columns=columns)
+    held = columns.held()
+    order = np.argsort(held.rows, kind="stable")
+    places = held.rows[order], held.owners[order]
+    gram = gram_of(Entries((max(1, held.k), held.n), *places, held.values[order], held.scale))
+    return replace(gram, k=columns.k, columns=columns)
 
 
 def kron_gram(first: Gram, second: Gram) -> Gram:

@@ -3,28 +3,18 @@
 import time
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
 from worstcase.codes.columns import Columns
 from worstcase.solver.engine import Incumbent
+from worstcase.solver.sizes import workers_in
 from worstcase.solver.sparse.graphs import Graph
 from worstcase.support.numbers import rounded_down
 
 MOST_ORDERS = 32
 ORDERS_SECONDS = 0.1  # for all orders together, as forecast from the size of the code
 _SCANS_BETWEEN_CLOCK_CHECKS = 100_000
-
-
-def members(chosen: np.ndarray) -> tuple[int, ...]:
-    """Where a Boolean array is true. Sets share their integers, as a curve may list 50 million."""
-    return tuple(_numbers(len(chosen))[chosen].tolist())
-
-
-@cache
-def _numbers(n: int) -> np.ndarray:
-    return np.arange(n).astype(object)
 
 
 class Starving:
@@ -104,7 +94,7 @@ class Starving:
             while moves == 0 or (time.monotonic() < deadline and moves < 200 * s):
                 record = unions.tabu_walk(walk, s, tenure, moves, rng.integers(1 << 30, size=count), record)
                 moves += count
-        stragglers = tuple(sorted(self.order(rng, s, members(lost))))
+        stragglers = tuple(sorted(self.order(rng, s, workers_in(lost))))
         return Incumbent(self.floor(stragglers), stragglers)
 
 
@@ -136,5 +126,5 @@ class StarvedCurve:
     def at(self, s: int) -> Incumbent:
         floor, which = self._best(s)
         if (which, s) not in self._sets:
-            self._sets[which, s] = members(self._ranks[which] < s)
+            self._sets[which, s] = workers_in(self._ranks[which] < s)
         return Incumbent(floor, self._sets[which, s])
