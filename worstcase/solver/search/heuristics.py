@@ -10,7 +10,7 @@ from worstcase.solver.engine import Incumbent
 from worstcase.solver.search import local
 from worstcase.solver.search.incumbents import Appraiser
 from worstcase.solver.search.scaled import Scaled
-from worstcase.support.clock import GRACE, Clock
+from worstcase.support.clock import GRACE, Clock, OutOfTime
 
 # Most swaps leave the error of a graph code as it is. Past this many workers, only pieces are moved.
 LARGEST_SWAPPED_GRAPH = 150
@@ -36,7 +36,10 @@ class Heuristics:
             return self._appraiser.last_resort(s)
         starved = [self._starving.order(self._rng, s)] if self._starving else []
         starts = chain(starved, hints, local.first_starts(self._problem, s, deadline))
-        _, stragglers = local.best_from(self._problem, s, starts, self._rng, deadline)
+        try:
+            _, stragglers = local.best_from(self._problem, s, starts, self._rng, deadline)
+        except OutOfTime:  # while waiting for the compiler
+            return self._appraiser.last_resort(s)
         return self._appraiser.appraise(stragglers, deadline)
 
     def improve(self, incumbent: Incumbent, deadline: float) -> Incumbent:

@@ -10,6 +10,7 @@ from worstcase.codes.columns import Columns
 from worstcase.solver.engine import Incumbent
 from worstcase.solver.sizes import workers_in
 from worstcase.solver.sparse.graphs import Graph
+from worstcase.support.clock import OutOfTime
 from worstcase.support.numbers import rounded_down
 
 MOST_ORDERS = 32
@@ -70,7 +71,10 @@ class Starving:
         s = len(best.stragglers)
         while time.monotonic() < deadline:
             kept = rng.permutation(best.stragglers)[: int(s * rng.choice([0, 0.8, 0.95, 1]))].tolist()
-            found = self._walk(s, self.order(rng, s, kept), rng, deadline)
+            try:
+                found = self._walk(s, self.order(rng, s, kept), rng, deadline)
+            except OutOfTime:  # while waiting for the compiler
+                break
             best = found if found.error > best.error else best
         return best
 
