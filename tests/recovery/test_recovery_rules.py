@@ -38,7 +38,8 @@ def make_bases(span, s):
 
 
 def make_teams(span, s):
-    return teams.Teams(scale(span.gram), teams.disjoint_tableaus(span.tableau, s + 1, Clock()), s)
+    found = teams.disjoint_tableaus(span.tableau, s + 1, Clock())
+    return teams.Teams(scale(span.gram), found, s) if len(found) >= s else None
 
 
 def search(rule, span, s, start=Fraction(0), threshold=Fraction(0)):
@@ -56,8 +57,7 @@ def assert_rules_are_exact(rows, makers=(make_sieve, make_bases, make_teams)):
     assert all(span.error(lost) == error for lost, error in errors.items())
     for s in range(span.gram.n):
         values = sorted({error for lost, error in errors.items() if len(lost) == s})
-        for make in makers:
-            rule = make(span, s)
+        for rule in filter(None, (make(span, s) for make in makers)):
             found = search(rule, span, s)
             assert found.error == errors[found.stragglers] == values[-1]
             # The tightest bar that must still let the worst set through.

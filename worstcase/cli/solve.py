@@ -64,7 +64,6 @@ def command(
     """Find the exact worst-case error of a code."""
     began = time.monotonic()
     from worstcase.solver import curve
-    from worstcase.solver.results.result import require_decoder
     from worstcase.solver.results.saving import require_result_path
     from worstcase.solver.results.scales import read_scale
     from worstcase.support import plotting
@@ -77,12 +76,10 @@ def command(
         require_result_path(out)
     if plot is not None:
         plotting.require_picture_path(plot)
-    code, failure = load(source, reading, quiet=quiet), None
-    if decoder:
-        require_decoder(code.n)
+    failure = None
     try:
         results = curve(
-            code,
+            load(source, reading, quiet=quiet),
             s,
             method=method,
             time_limit=time_left(time_limit, began),

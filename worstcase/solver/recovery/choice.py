@@ -20,12 +20,12 @@ FEWEST_WORKERS = 13  # below this the general search takes milliseconds
 FEW_SETS = 10**7  # and it is quick on so many, once some do harm
 NEARLY_ZERO = 1e-7  # an eigenvalue of the Gram matrix of unit columns
 PAST_THE_LIMIT = 2  # stragglers more than are evidently enough to do harm
+LARGEST_TEAM = 150  # that is searched: a step holds the cube of this many numbers
 # Forecasts, in seconds, past which a step is not begun:
 LONGEST_REDUCTION = 15.0
 LONGEST_SEARCH = 3600.0
-LONGEST_PAST_THE_LIMIT = 30.0
+LONGEST_PAST_THE_LIMIT = 30.0  # and (n/100)³, since the general search is quick there on few workers
 QUICK = 0.02  # no other rule is worth preparing instead
-MOST_STEP_ENTRIES = 4_000_000
 
 
 class Recovery:
@@ -88,20 +88,19 @@ class Recovery:
         if n < FEWEST_WORKERS or (does_harm and comb(n, s) < FEW_SETS):
             return None
         found = []
-        if len(teams.team_of(self._span.tableau)) * (s - 1) <= 1.5 * n:
+        if len(teams.team_of(self._span.tableau)) * s <= 1.5 * n:
             found = teams.disjoint_tableaus(self._span.tableau, s + 1, self._preparation)
         if len(found) > s:
             return teams.Teams(self._problem, found, s)
-        longest = LONGEST_PAST_THE_LIMIT if does_harm else LONGEST_SEARCH
+        longest = min(LONGEST_PAST_THE_LIMIT, (n / 100) ** 3) if does_harm else LONGEST_SEARCH
         listing = self._listing(s, longest)
         seconds = longest if listing is None else listing.seconds()
         if not does_harm and seconds > QUICK and (sifting := self._sieve(s, min(seconds, longest))):
             return sifting
         if seconds < longest:
             return listing
-        if does_harm and len(found) >= max(2, s - 1):
-            branching = teams.Teams(self._problem, found, s)
-            return branching if branching.step_entries() <= MOST_STEP_ENTRIES else None
+        if does_harm and len(found) == s and max(len(teams.team_of(each)) for each in found) <= LARGEST_TEAM:
+            return teams.Teams(self._problem, found, s)
         return None
 
     def _listing(self, s: int, longest: float) -> bases.Bases | None:

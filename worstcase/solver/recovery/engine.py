@@ -11,9 +11,11 @@ from worstcase.solver.recovery.rule import Record, Rule
 from worstcase.solver.recovery.span import Span
 from worstcase.support.clock import GRACE, Clock, OutOfTime
 
+SHORTEST_HEURISTIC = 0.1  # seconds; a search that can spare less is too short to load the kernels for
+
 
 class RecoveryEngine:
-    """The search at one s. ``cuts`` are small sets known to do harm, and ``general`` supplies ceilings.
+    """The search at one s. ``cuts`` are small sets known to do harm, and ``general`` has the heuristics.
 
     A path starts with a checksum of the rule's signature. Any other path stands for the whole
     search, since the choice of a rule may differ between machines and releases.
@@ -47,7 +49,8 @@ class RecoveryEngine:
         return record.incumbent
 
     def improve(self, s: int, incumbent: Incumbent, deadline: float) -> Incumbent:
-        return incumbent
+        is_long = deadline - time.monotonic() >= SHORTEST_HEURISTIC
+        return self._general.improve(s, incumbent, deadline) if is_long else incumbent
 
     def ceiling(self, s: int, deadline: float) -> Fraction:
         return self._general.ceiling(s, deadline)

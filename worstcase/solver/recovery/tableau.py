@@ -49,7 +49,9 @@ def cancel(word: Word, pivot: Word, worker: int) -> Word:
         return word
     common = gcd(pivot[worker], word[worker])
     own, other = pivot[worker] // common, word[worker] // common
-    result = {key: own * entry for key, entry in word.items()}
+    if own < 0:
+        own, other = -own, -other
+    result = word.copy() if own == 1 else {key: own * entry for key, entry in word.items()}
     for key, entry in pivot.items():
         if total := result.get(key, 0) - other * entry:
             result[key] = total

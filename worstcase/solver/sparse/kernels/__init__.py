@@ -1,1 +1,0 @@
-"""Compiled loops of the search for pieces that are cheap to starve."""
