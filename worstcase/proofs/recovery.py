@@ -5,16 +5,17 @@ from fractions import Fraction
 from itertools import combinations
 from math import comb
 
-from worstcase.proofs.blocks import Block, Ratio
+from worstcase.proofs.blocks import Block
 from worstcase.proofs.document import integer, require
 from worstcase.proofs.lines import Lines, integers
 from worstcase.proofs.matrix import require_workers
+from worstcase.proofs.trees import Shown
 
 PRIME = 2**60 - 93
 MAX_MINORS = 10**8  # for one basis
 
 
-def read_teams(block: Block, budget: int, lines: Lines) -> Ratio:
+def read_teams(block: Block, budget: int, lines: Lines) -> Shown:
     """t + 1 decoders that share no column. One of them loses nothing."""
     used: set[int] = set()
     gains = []
@@ -24,16 +25,16 @@ def read_teams(block: Block, budget: int, lines: Lines) -> Ratio:
         require(used.isdisjoint(team), "two teams share a column")
         used |= team
         gains.append(Fraction(*block.decoder_gain(range(block.size), weights)))
-    return min(gains).as_integer_ratio()
+    return min(gains), lines.number
 
 
-def read_bases(block: Block, budget: int, lines: Lines) -> Ratio:
+def read_bases(block: Block, budget: int, lines: Lines) -> Shown:
     """The survivors span every column, so they do as well as any decoder.
 
     Each basis shows this for the sets that take at most its quota of it. A set that passes the quotas of
     all the bases so far has at least ``forced`` columns, and bases are read until that is more than t.
     """
-    gain = block.decoder_gain(range(block.size), integers(lines.expect("decoder"), block.size))
+    gain = Fraction(*block.decoder_gain(range(block.size), integers(lines.expect("decoder"), block.size)))
     t, forced = block.most_lost(budget), 0
     seen: set[int] = set()
     while forced <= t:
@@ -46,7 +47,7 @@ def read_bases(block: Block, budget: int, lines: Lines) -> Ratio:
         require(all(repairs(relations, len(basis), quota, t)), "the spares cannot repair the basis")
         forced += quota + 1 - len(seen.intersection(basis))
         seen.update(basis)
-    return gain
+    return gain, lines.number
 
 
 def minors(size: int, quota: int, t: int) -> int:

@@ -1,7 +1,7 @@
 """Writes the lemmas of exact recovery: a block loses none of its gain to so many stragglers."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 
@@ -16,22 +16,9 @@ from worstcase.solver.recovery.teams import disjoint_tableaus
 from worstcase.support.clock import Clock, OutOfTime
 
 
-class _Watch(Clock):
-    """A clock that stops when a function says so."""
-
-    def __init__(self, is_up: Callable[[], bool]) -> None:
-        super().__init__()
-        self._is_up = is_up
-
-    def remaining(self) -> float:
-        return 0.0 if self._is_up() else math.inf
-
-
-def recovery_lemma(
-    subject: Columns, budget: int, goal: Fraction, is_up: Callable[[], bool]
-) -> tuple[str, bytes] | None:
+def recovery_lemma(subject: Columns, budget: int, goal: Fraction, clock: Clock) -> tuple[str, bytes] | None:
     """The rule and the lines of a lemma that proves ``goal``, if that is the gain of the whole block."""
-    t, clock = subject.block.most_lost(budget), _Watch(is_up)
+    t = subject.block.most_lost(budget)
     if not 0 < t <= subject.size - modular_rank(subject.gram):
         return None
     with suppress(OutOfTime):
