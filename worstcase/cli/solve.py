@@ -64,6 +64,7 @@ def command(
     """Find the exact worst-case error of a code."""
     began = time.monotonic()
     from worstcase.solver import curve
+    from worstcase.solver.results.result import require_decoder
     from worstcase.solver.results.saving import require_result_path
     from worstcase.solver.results.scales import read_scale
     from worstcase.support import plotting
@@ -76,10 +77,12 @@ def command(
         require_result_path(out)
     if plot is not None:
         plotting.require_picture_path(plot)
-    failure = None
+    code, failure = load(source, reading, quiet=quiet), None
+    if decoder:
+        require_decoder(code.n)
     try:
         results = curve(
-            load(source, reading, quiet=quiet),
+            code,
             s,
             method=method,
             time_limit=time_left(time_limit, began),

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
 from math import prod
@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from worstcase.codes.arrays import entries_of
+from worstcase.codes.columns import Columns
 from worstcase.codes.entries import Entries
 from worstcase.codes.gram import Gram, gram_of, kron_gram
 from worstcase.codes.limits import (
     MAX_FRACTION_CELLS,
+    MAX_SPARSE_NONZEROS,
     MAX_WORKERS,
     require_dense,
     require_digits,
@@ -142,8 +144,15 @@ class Code:
         require_small(self.n, f"this use of {self.name}")
         # Where denominators cancel between factors, their Gram matrices are on another scale than ours.
         if self.factors and prod(factor._entries.scale for factor in self.factors) == self._entries.scale:
-            return reduce(kron_gram, (factor.gram for factor in self.factors))
-        return gram_of(self._entries)
+            gram = reduce(kron_gram, (factor.gram for factor in self.factors))
+        else:
+            gram = gram_of(self._entries)
+        return replace(gram, columns=self.columns) if self.nonzeros <= MAX_SPARSE_NONZEROS else gram
+
+    @cached_property
+    def columns(self) -> Columns:
+        """The non-zero entries, worker by worker."""
+        return Columns.of(self._entries)
 
     @cached_property
     def digest(self) -> str:

@@ -1,11 +1,12 @@
 """The exact Gram matrix, from floating-point products in which nothing can round."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from worstcase.codes.columns import Columns
 from worstcase.codes.entries import Entries
 from worstcase.codes.numbers import magnitude
 
@@ -18,13 +19,15 @@ _SPARSE_START_COST = 2e9  # importing SciPy, in the same unit
 class Gram:
     """All that the error depends on. With the integer matrix A = scale·G, matrix = AᵀA and sums = Aᵀ1.
 
-    Both arrays are int64, or both hold Python ints where an entry would reach 2**62.
+    Both arrays are int64, or both hold Python ints where an entry would reach 2**62. ``columns`` is A itself,
+    where that is at hand: it suggests bad sets, and gives bounds for graph codes.
     """
 
     matrix: np.ndarray
     sums: np.ndarray
     k: int
     scale: int
+    columns: Columns | None = field(default=None, repr=False)
 
     @property
     def n(self) -> int:
@@ -53,6 +56,14 @@ def gram_of(entries: Entries) -> Gram:
                 block = _integers(left.T @ limbs[j])
                 products[i + j] += block if i == j else block + block.T
     return _sealed(_join(products, bits), _join(sums, bits), k, entries.scale)
+
+
+def gram_of_columns(columns: Columns) -> Gram:
+    held = columns.held()
+    order = np.argsort(held.rows, kind="stable")
+    places = held.rows[order], held.owners[order]
+    gram = gram_of(Entries((max(1, held.k), held.n), *places, held.values[order], held.scale))
+    return replace(gram, k=columns.k, columns=columns)
 
 
 def kron_gram(first: Gram, second: Gram) -> Gram:

@@ -8,15 +8,18 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any, TypedDict, Unpack
 
-from worstcase.codes import Code, CodeLike, Gram, code as as_code
+from worstcase.codes import Code, CodeLike, code as as_code
+from worstcase.codes.limits import require_small
 from worstcase.errors import ClusterError, InputError
 from worstcase.solver.baselines import sampling
 from worstcase.solver.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
-from worstcase.solver.exact.digest import gram_digest
+from worstcase.solver.exact.digest import code_digest
 from worstcase.solver.exact.fragility import warn_if_fragile
 from worstcase.solver.fixed.plan import FixedPlanner
 from worstcase.solver.question import Bounds, Number, Question
+from worstcase.solver.reductions.plan import Plan
 from worstcase.solver.reductions.planner import SHORTCUTS, Planner
+from worstcase.solver.reductions.starved import Starved, starved_sets
 from worstcase.solver.results.result import Curve, Result
 from worstcase.solver.runs.checkpoint import Checkpoint
 from worstcase.solver.runs.coordinator import Coordinator
@@ -85,7 +88,7 @@ def curve(
         s: a number, numbers, or text such as "1..8".
         method: "auto"; "survivor" or "straggler" for one side of the search, with no reductions;
             "brute"; or the heuristics "greedy" and "random".
-        time_limit: seconds for the whole call.
+        time_limit: seconds for the whole call. A code too large to search gets 60 by default.
         threads: by default, one for each core.
         progress: whether long runs show progress. By default they do in a terminal or a notebook.
         without: shortcuts to leave out, from "closed_form", "components", "parallel", "bands",
@@ -108,6 +111,7 @@ def curve(
     _check_options(method, shortcuts, threads, seed, trials)
     question = Question.read(gap, at_most, sizes)
     fixed = read_decoding(decoding, code)
+    _check_size(code, method, fixed, proof, checkpoint, scheduler)
     if fixed and method not in ("auto", "brute"):
         raise InputError(f"the method {method} is for the optimal decoder: a fixed one takes auto or brute")
     if method in sampling.METHODS:
@@ -116,7 +120,7 @@ def curve(
         with clock.catching_interrupts(), one_blas_thread():
             sampled = sampling.sample(code.gram, sizes, method, trials, seed, clock)
         results = [dataclasses.replace(result, at_most=question.bounds.get(result.s)) for result in sampled]
-        return Curve(tuple(results), code.name, gram_digest(code.gram))
+        return Curve(tuple(results), code.name, code_digest(code))
 
     if proof is not None:
         with clock.compiling(), one_blas_thread():
@@ -128,20 +132,19 @@ def curve(
     clock.deadline -= reserved
     settings = clock, method, shortcuts, seed
     planner = FixedPlanner(*settings, fixed) if fixed else Planner(*settings)
-    gram = code.gram
     with one_blas_thread():
-        results, failure = _search(gram, sizes, question, planner, threads, scheduler, saved, progress)
+        results, failure = _search(code, sizes, question, planner, threads, scheduler, saved, progress)
         if fixed:
             results = [dataclasses.replace(result, decoding=fixed.name, _fixed=fixed) for result in results]
-        else:
-            warn_if_fragile(gram, results, clock)
+        elif not code.is_large:
+            warn_if_fragile(code.gram, results, clock)
     if failure is not None:
-        failure.curve = Curve(tuple(results), code.name, gram_digest(gram))
+        failure.curve = Curve(tuple(results), code.name, code_digest(code))
         raise failure
     if proof is not None:
         clock.deadline += 0.0 if clock.interrupted else reserved
         results = _certify(code, fixed, results, question, proof, clock)
-    return Curve(tuple(results), code.name, gram_digest(code.gram))
+    return Curve(tuple(results), code.name, code_digest(code))
 
 
 def _check_options(
@@ -158,8 +161,33 @@ def _check_options(
             raise InputError(f"{name} must be a whole number, {least} or more, not {number!r}")
 
 
+def _check_size(code: Code, method: str, fixed: FixedDecoder | None, *extras: object) -> None:
+    """A large code is only bounded. Refuse what belongs to a search."""
+    if method != "auto":
+        require_small(code.n, f"the method {method}")
+    names = (
+        "the worst case of a fixed decoder",
+        "a proof",
+        "a search with checkpoints",
+        "a search on a cluster",
+    )
+    for name, extra in zip(names, (fixed, *extras), strict=True):
+        if extra is not None:
+            require_small(code.n, name)
+
+
+def _plan(code: Code, sizes: list[int], planner: Planner | FixedPlanner) -> Plan:
+    if isinstance(planner, FixedPlanner):
+        return planner.plan(code.gram)
+    if code.is_large:
+        from worstcase.solver.reductions.large import plan_large
+
+        return plan_large(code.columns, sizes, planner)
+    return Starved(planner.plan(code.gram), starved_sets(code, planner.clock))
+
+
 def _search(
-    gram: Gram,
+    code: Code,
     sizes: list[int],
     question: Question,
     planner: Planner | FixedPlanner,
@@ -169,7 +197,7 @@ def _search(
     progress: bool | None,
 ) -> tuple[list[Result], ClusterError | None]:
     clock, failure = planner.clock, None
-    plan = planner.plan(gram)
+    plan = _plan(code, sizes, planner)
     jobs = list(dict.fromkeys(plan.request(sizes)))
     if checkpoint is not None:
         checkpoint.restore(jobs)
@@ -189,8 +217,8 @@ def _search(
     overhead = (time.monotonic() - began) / len(sizes)
     results = [
         Result(
-            n=gram.n,
-            k=gram.k,
+            n=code.n,
+            k=code.k,
             s=s,
             status=question.status(answer.lower, answer.upper),
             lower=answer.lower,
@@ -200,7 +228,7 @@ def _search(
             nodes=sum(job.nodes for job in answer.jobs),
             seconds=overhead + sum(job.seconds for job in answer.jobs),
             interrupted=clock.interrupted,
-            _gram=gram,
+            _gram=None if code.is_large else code.gram,
             at_most=question.bounds.get(s),
         )
         for s, answer in zip(sizes, answers, strict=True)

@@ -65,8 +65,8 @@ class Engine(Protocol):
     def ceiling(self, s: int, deadline: float) -> Fraction:
         """A proved upper bound on the error that needs no search; cheap once past the deadline.
 
-        It is called again and again, a fraction of a second at a time and never from two threads at
-        once. An engine may keep what it has reached, and go on from there.
+        It is called again, at growing intervals, until it is final. An engine may keep what it has
+        reached, and go on from there.
         """
 
     def ceiling_is_final(self, s: int) -> bool:

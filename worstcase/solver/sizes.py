@@ -3,7 +3,10 @@
 import operator
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
+
+import numpy as np
 
 from worstcase.codes.numbers import quoted, whole
 from worstcase.errors import InputError
@@ -81,3 +84,13 @@ def workers_text(workers: tuple[int, ...]) -> str:
         else:
             spans.append([worker])
     return " ".join(f"{span[0]}..{span[-1]}" if len(span) > 2 else " ".join(map(str, span)) for span in spans)
+
+
+def workers_in(chosen: np.ndarray) -> tuple[int, ...]:
+    """Where a Boolean array is true. Sets share their integers, as a curve may list 50 million."""
+    return tuple(_numbers(len(chosen))[chosen].tolist())
+
+
+@lru_cache(maxsize=8)
+def _numbers(n: int) -> np.ndarray:
+    return np.arange(n).astype(object)

@@ -2,7 +2,12 @@
 
 import hashlib
 
-from worstcase.codes import Gram
+from worstcase.codes import Code, Gram
+
+
+def code_digest(code: Code) -> str:
+    """Identifies a code in saved results: by its Gram matrix, or by its entries if it has none."""
+    return code.digest if code.is_large else gram_digest(code.gram)
 
 
 def gram_digest(gram: Gram) -> str:

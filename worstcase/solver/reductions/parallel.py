@@ -10,6 +10,7 @@ from worstcase.codes import Gram
 from worstcase.solver.reductions.plan import Answer, Plan
 from worstcase.solver.runs.job import Job
 from worstcase.solver.search.scaled import scale
+from worstcase.solver.sizes import workers_in
 
 
 def parallel_classes(gram: Gram) -> list[list[int]]:
@@ -34,17 +35,21 @@ class Merged:
     """
 
     def __init__(self, n: int, classes: list[list[int]], inner: Plan) -> None:
-        self._n, self._classes, self._inner = n, classes, inner
-        self._costs = list(accumulate(map(len, classes)))
+        self._inner, self._costs = inner, list(accumulate(map(len, classes)))
+        self._column = np.full(n, len(classes))  # of each worker; zero columns share one that never straggles
+        for column, members in enumerate(classes):
+            self._column[members] = column
+        self._order = np.argsort(self._column, kind="stable")
 
     def request(self, sizes: Iterable[int]) -> list[Job]:
         return self._inner.request(sorted({bisect_right(self._costs, s) for s in sizes}))
 
     def answer(self, s: int) -> Answer:
         inner = self._inner.answer(bisect_right(self._costs, s))
-        stragglers = {worker for column in inner.stragglers for worker in self._classes[column]}
+        emptied = np.zeros(len(self._costs) + 1, bool)
+        emptied[np.fromiter(inner.stragglers, int)] = True
+        straggles = emptied[self._column]
         # What is left over is too little to empty another class, unless only zero columns remain.
-        spare = [worker for members in self._classes for worker in members if worker not in stragglers]
-        spare = spare or [worker for worker in range(self._n) if worker not in stragglers]
-        stragglers.update(spare[: s - len(stragglers)])
-        return inner._replace(stragglers=tuple(sorted(stragglers)), methods=("parallel", *inner.methods))
+        spare = self._order[~straggles[self._order]]
+        straggles[spare[: s - np.count_nonzero(straggles)]] = True
+        return inner._replace(stragglers=workers_in(straggles), methods=("parallel", *inner.methods))

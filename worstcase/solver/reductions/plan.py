@@ -31,8 +31,9 @@ class Plan(Protocol):
 class ClosedForm:
     """Equal lengths, sums and overlaps: every set is as bad as any other."""
 
-    def __init__(self, gram: Gram) -> None:
-        self._n, self._k = gram.n, gram.k
+    def __init__(self, gram: Gram, n: int | None = None) -> None:
+        """With ``n``, there are that many workers, of which ``gram`` need hold only two."""
+        self._n, self._k = n or gram.n, gram.k
         self._sum, self._square = int(gram.sums[0]), int(gram.matrix[0, 0])
         self._overlap = int(gram.matrix[0, -1])
 

@@ -15,7 +15,11 @@ SHORTCUTS = ("closed_form", "components", "parallel", "bands", "recovery", "symm
 
 
 def restrict(gram: Gram, columns: Sequence[int]) -> Gram:
-    return Gram(gram.matrix.take(columns, 0).take(columns, 1), gram.sums.take(columns), gram.k, gram.scale)
+    matrix, entries = (
+        gram.matrix.take(columns, 0).take(columns, 1),
+        gram.columns and gram.columns.take(columns),
+    )
+    return Gram(matrix, gram.sums.take(columns), gram.k, gram.scale, entries)
 
 
 @dataclass

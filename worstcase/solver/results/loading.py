@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import Any, get_args
 
 from worstcase.codes import CodeLike, code as as_code
-from worstcase.codes.limits import MAX_WORKERS
+from worstcase.codes.limits import MAX_SPARSE_WORKERS
 from worstcase.errors import InputError
 from worstcase.solver.decoding import ONE_STEP, OPTIMAL, Decoding, read_decoding
-from worstcase.solver.exact.digest import gram_digest
+from worstcase.solver.exact.digest import code_digest
 from worstcase.solver.results.result import Curve, Result, Status
 from worstcase.solver.results.saving import FORMAT, VERSION
 from worstcase.support.numbers import fraction_from_text
 
-LARGEST_BYTES = 256 << 20
+LARGEST_BYTES = 320 << 20  # a whole curve of 10,000 workers has 50 million stragglers
 
 
 def load_curve(
@@ -47,8 +47,8 @@ def load_curve(
     if code is None:
         return curve
     code = as_code(code)
-    gram = code.gram
-    if (gram.n, gram.k) != (curve.n, curve.k) or curve.matrix not in ("", gram_digest(gram)):
+    gram = None if code.is_large else code.gram
+    if (code.n, code.k) != (curve.n, curve.k) or curve.matrix not in ("", code_digest(code)):
         raise InputError(f"{path} holds the results of another code")
     named = ONE_STEP if curve.decoding == ONE_STEP else OPTIMAL  # never a file's name out of a file
     fixed = read_decoding(named if decoding is None else decoding, code)
@@ -103,7 +103,7 @@ def _result(document: Mapping[str, Any], entry: Mapping[str, Any]) -> Result:
     stragglers = tuple(map(int, entry["stragglers"]))
     if not (
         len(set(stragglers)) == len(stragglers) == s
-        and n <= MAX_WORKERS
+        and n <= MAX_SPARSE_WORKERS
         and all(0 <= w < n for w in stragglers)
     ):
         raise ValueError(f"the set for s = {s} is not {s} of the {n} workers")

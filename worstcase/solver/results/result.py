@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from worstcase.codes import Gram
-from worstcase.errors import NotProvedError, WorstcaseError
+from worstcase.codes.limits import MAX_WORKERS
+from worstcase.errors import InputError, NotProvedError, WorstcaseError
 from worstcase.solver.decoding import OPTIMAL, FixedDecoder, titled
 from worstcase.solver.results.lines import Line
 from worstcase.solver.results.saving import FORMAT, VERSION, save_curve
@@ -76,6 +77,7 @@ class Result:
             return self._fixed.weights(self.stragglers)
         if self.decoding != OPTIMAL:
             raise WorstcaseError("this result was loaded without its decoder: pass code= and decoding=")
+        require_decoder(self.n)
         if self._gram is None:
             raise WorstcaseError("this result was loaded without its code: pass code= when loading it")
         return decoder(self._gram, self.stragglers)
@@ -182,8 +184,9 @@ class Curve:
     def table(self) -> Table:
         """For reading: long fractions are shown as decimals, and runs of workers as ranges."""
         header = ["s", "status", "error", "decimal", "method", "stragglers"]
+        listed = workers_text if sum(r.s for r in self) <= _MOST_LISTED else lambda _: "…"
         rows = [
-            [str(r.s), r.status, _exact_text(r), decimal_text(r), r.method, workers_text(r.stragglers)]
+            [str(r.s), r.status, _exact_text(r), decimal_text(r), r.method, listed(r.stragglers)]
             for r in self.results
         ]
         if any(r.at_most is not None for r in self.results):
@@ -191,6 +194,8 @@ class Curve:
             for row, r in zip(rows, self.results, strict=True):
                 row[4:4] = ["", ""] if r.at_most is None else [short_fraction(r.at_most), _HOLDS[r.holds]]
         notes = [_NOTES[status] for status in _NOTES if any(r.status == status for r in self.results)]
+        if listed is not workers_text:
+            notes.append("The stragglers are too many to show; JSON and CSV output have them.")
         if any("≈" in row[2] for row in rows):
             notes.append("≈ stands for a fraction too long to show; JSON and CSV output have it whole.")
         return Table(header, rows, titled(self.name, self.decoding), notes)
@@ -202,6 +207,15 @@ class Curve:
         return self.table().html()
 
 
+def require_decoder(n: int) -> None:
+    if n > MAX_WORKERS:
+        raise InputError(
+            f"solve gives decoders for up to {MAX_WORKERS:,} workers, and here there are {n:,}. Pass the "
+            "stragglers to evaluate, which decodes graph codes and small groups of workers at any size"
+        )
+
+
+_MOST_LISTED = MAX_WORKERS**2  # stragglers in a table
 _HOLDS = {True: "yes", False: "no", None: "undecided"}
 _NOTES = {
     "gap": "gap: the worst case lies in the interval shown, which is as narrow as was asked.",

@@ -109,7 +109,7 @@ class Coordinator:
         while self._still_open() and not self._clock.stopped():
             chore = self._chores.due(self._open)
             if chore is None or self._pool.size > 1:
-                self._dispatch(chore.seconds if chore else 0.0)
+                self._dispatch(min(LONGEST, chore.seconds) if chore else 0.0)
             if chore is not None:
                 deadline = time.monotonic() + chore.seconds
                 with _charged_to(chore.job), _unless_compiling(deadline):
@@ -156,7 +156,7 @@ class Coordinator:
     def _dispatch(self, least_seconds: float) -> None:
         """Fill the pool, with slices that last at least while the coordinator is busy."""
         pool = self._pool
-        size = max(1, pool.size - 2) if self._chores.ceiling_leads else pool.size
+        size = 1 if jit.is_interpreting() else pool.size  # interpreted slices would share one core
         while self._in_flight < size and (chosen := self._choose()):
             job, threshold = chosen
             stack = job.lend(threshold, split=size > 1 and job.waiting(threshold) < MOST_STACKS * size)

@@ -4,6 +4,7 @@ Everything that a claim rests on is one immutable `State`. Each change builds a 
 single assignment, so an exception, wherever it lands, leaves a state that is true and can be saved.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -71,6 +72,7 @@ class Job:
     state: State = field(init=False)
     nodes: int = 0
     seconds: float = 0.0
+    free_bound: float = math.inf  # what the engine bounds without searching, as a guide to thresholds
 
     def __post_init__(self) -> None:
         self.state = State(Incumbent(Fraction(0), ()), self.engine.largest_error(self.s))

@@ -28,7 +28,7 @@ class Ladder:
         self._job, self._base = job, base
         found = job.find(base)
         bound = found.largest_bound if found else 0.0
-        self._top = max(1e-300, min(bound, float(job.engine.largest_error(job.s))))
+        self._top = max(1e-300, min(bound, job.free_bound, float(job.engine.largest_error(job.s))))
         self._rungs = [(math.log(self._top), float(FEWEST_NODES))]  # (log threshold, nodes)
         self._stride = (math.log(self._top) - self._log(base)) / FIRST_STRIDES
         self._skipped, self._earlier_slope = 0.0, 1.0

@@ -14,7 +14,7 @@ from worstcase.solver.runs.ladder import Ladder
 from worstcase.support.clock import Clock
 
 LADDER_SHARE = 0.025  # of the work, until the first survey
-FIRST_RUNG = 1.0  # seconds of work before there is a ladder at all
+FIRST_RUNG = 2.0  # seconds of work before there is a ladder at all
 FIRST_SURVEY = 0.05  # of the time left, which the aim gets first
 SURVEY_SHARE, LONGEST_SURVEY = 0.06, 0.25  # of the time left: as a rule, and until it has a forecast
 NEXT_SURVEY = 0.55  # it comes when this share of the time left at the last one remains
@@ -22,7 +22,6 @@ SHORTEST_SURVEY = 0.01  # seconds
 FILL = 0.75  # of the time left, for which a pass is planned
 BENEFIT_OF_DOUBT = 2.5  # the aim is pursued until it seems to need this many times what is left
 LEAST_GAIN = Fraction(199, 200)  # of the upper bound, for a pass to be worth opening
-HOPELESS = 100  # times the nodes so far
 IDLE_SECONDS = 1.5  # without a slice, after which the job's speed is measured afresh
 
 
@@ -46,26 +45,9 @@ class Thresholds:
         return self._survey_ends is not None and self._clock.remaining() > self._survey_ends
 
     @property
-    def is_proving(self) -> bool:
-        """Whether the job is being searched, with a chance to reach its aim."""
-        return not self.out_of_reach and time.monotonic() < self._last_slice + IDLE_SECONDS
-
-    @property
     def is_narrowing(self) -> bool:
         """Whether a pass short of the aim is expected to end in time."""
         return self._working > self._aim
-
-    @property
-    def forecast(self) -> Fraction:
-        """The upper bound that searching should have proved by the time limit."""
-        return self._job.upper if self.out_of_reach and not self.is_narrowing else self._working
-
-    @property
-    def is_hopeless(self) -> bool:
-        ladder = self._ladder
-        return bool(
-            ladder and ladder.is_informed and ladder.nodes_for(self._aim) > HOPELESS * self._job.nodes
-        )
 
     def longest_slice(self) -> float:
         return max(0.0, self._clock.remaining() - (self._survey_ends or 0.0))

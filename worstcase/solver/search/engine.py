@@ -4,21 +4,21 @@ import time
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
 from worstcase.codes import Gram
 from worstcase.solver.engine import Incumbent, Outcome, Subproblem
 from worstcase.solver.exact.values import complement
-from worstcase.solver.search import local, workspace
+from worstcase.solver.search import workspace
 from worstcase.solver.search.ceiling import LARGEST_TUNED, Ceiling
 from worstcase.solver.search.flats import Flats
+from worstcase.solver.search.heuristics import Heuristics
 from worstcase.solver.search.incumbents import Appraiser
 from worstcase.solver.search.kernels import layout, tree
 from worstcase.solver.search.scaled import Inverse, invert, scale
 from worstcase.solver.search.symmetry import Symmetry, find_symmetry
-from worstcase.support.clock import GRACE, Clock, OutOfTime
+from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.numbers import rounded_up
 
 ENTRIES_BETWEEN_CLOCK_CHECKS = 3_000_000
@@ -34,12 +34,12 @@ class SearchEngine:
     ) -> None:
         self.method = method
         self._gram, self._clock, self._use_symmetry = gram, clock, symmetry
-        self._rng = np.random.default_rng(seed)
         self._problem = scale(gram)
         self._ceiling = Ceiling(self._problem)
         self._final_ceilings: set[int] = set()
         self._flats = Flats(gram)
         self._appraiser = Appraiser(gram, self._problem, clock)
+        self._heuristics = Heuristics(self._problem, self._appraiser, clock, seed)
 
     @cached_property
     def _inverse(self) -> Inverse | None:
@@ -59,23 +59,12 @@ class SearchEngine:
             engine.run(1, engine.roots(1), engine.first_incumbent(1, [], np.inf), np.inf)
 
     def first_incumbent(self, s: int, hints: Sequence[tuple[int, ...]], deadline: float) -> Incumbent:
-        if self._clock.remaining() + GRACE < 3 * local.start_seconds(self._gram.n):
-            return self._appraiser.last_resort(s)
-        if self._gram.n > LARGEST_TUNED:
+        if self._gram.n > LARGEST_TUNED and self._heuristics.has_time:
             self._ceiling.quick(s)  # its one eigenvalue is slow, and a stop should not have to wait for it
-        starts = chain(hints, local.first_starts(self._problem, s, deadline))
-        _, stragglers = local.best_from(self._problem, s, starts, self._rng, deadline)
-        return self._appraiser.appraise(stragglers, deadline)
+        return self._heuristics.first(s, hints, deadline)
 
     def improve(self, s: int, incumbent: Incumbent, deadline: float) -> Incumbent:
-        if s == 0 or time.monotonic() + local.start_seconds(self._gram.n) > deadline:
-            return incumbent
-        starts = local.restarts(self._problem, incumbent.stragglers, self._rng, deadline)
-        estimate, stragglers = local.best_from(self._problem, s, starts, self._rng, deadline)
-        if estimate <= incumbent.error or stragglers == incumbent.stragglers:
-            return incumbent
-        found = self._appraiser.appraise(stragglers, self._clock.deadline)
-        return found if found.error > incumbent.error else incumbent
+        return self._heuristics.improve(incumbent, deadline)
 
     def ceiling(self, s: int, deadline: float) -> Fraction:
         def stop() -> bool:

@@ -8,9 +8,18 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from worstcase.support.jit.background import is_compiling
-from worstcase.support.jit.stages import Kernel, eagerly, waiting
+from worstcase.support.jit.stages import Kernel, eagerly, is_interpreting, waiting
 
-__all__ = ["eagerly", "inline_step", "inner_step", "is_compiling", "kernel", "step", "waiting"]
+__all__ = [
+    "eagerly",
+    "inline_step",
+    "inner_step",
+    "is_compiling",
+    "is_interpreting",
+    "kernel",
+    "step",
+    "waiting",
+]
 F = TypeVar("F", bound=Callable[..., Any])
 
 

@@ -19,11 +19,12 @@ COMPILE_AFTER = 0.5  # processor seconds of interpreting one kernel, after which
 LONGEST_CALL = 2.0  # past either of these, interpreting would only take a core from the compiler
 LONGEST_IN_ALL = 6.0
 LARGEST_BYTES = 8 << 20  # of the arguments of an interpreted call, which are copied
+LATELY = 1.0  # seconds
 EAGER = "WORSTCASE_COMPILE_FIRST"
 
 _ENDLESS = Clock(), math.inf
 _patience = ContextVar("patience", default=_ENDLESS)
-_uncompiled: list["Kernel"] = []  # those that have been called, and that no child has taken on
+_uncompiled: list["Kernel"] = []  # those that were not in the cache when first called
 _lock = threading.RLock()
 
 
@@ -52,6 +53,11 @@ def eagerly() -> Iterator[None]:
         os.environ[EAGER] = before
 
 
+def is_interpreting() -> bool:
+    """Whether some kernel has just been interpreted."""
+    return any(not kernel.is_compiled and time.monotonic() < kernel.ended + LATELY for kernel in _uncompiled)
+
+
 class _CalledOff(Exception):
     pass
 
@@ -65,6 +71,7 @@ class Kernel:
         self._types: tuple[Any, ...] | None = None
         self._child: subprocess.Popen[bytes] | None = None
         self._seconds = 0.0
+        self.ended = -math.inf  # its last interpreted call
         # Interpreted, a kernel that draws random numbers would draw other ones, and from the user's stream.
         self._is_interpretable = "random" not in function.__code__.co_names
 
@@ -94,6 +101,7 @@ class Kernel:
                     self._is_interpretable = False
                 finally:
                     self._seconds += time.thread_time() - began
+                    self.ended = time.monotonic()
             else:
                 self._wait()
         return (self._dispatcher or self.dispatcher)(*arguments)

@@ -1,0 +1,39 @@
+"""Whatever the reductions and the time, no answer is below what starving pieces gives."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
+
+from worstcase.codes import Code
+from worstcase.solver.engine import Incumbent
+from worstcase.solver.reductions.plan import Answer, Plan
+from worstcase.solver.runs.job import Job
+from worstcase.solver.search.incumbents import Appraiser
+from worstcase.solver.search.scaled import scale
+from worstcase.support.clock import Clock
+
+
+class Starved:
+    """``starved(s)`` is asked only about values that ``inner`` leaves open."""
+
+    def __init__(self, inner: Plan, starved: Callable[[int], Incumbent]) -> None:
+        self._inner, self._starved = inner, starved
+
+    def request(self, sizes: Iterable[int]) -> list[Job]:
+        return self._inner.request(sizes)
+
+    def answer(self, s: int) -> Answer:
+        answer = self._inner.answer(s)
+        if answer.lower < answer.upper and (found := self._starved(s)).error > answer.lower:
+            return answer._replace(lower=found.error, stragglers=found.stragglers)
+        return answer
+
+
+def starved_sets(code: Code, clock: Clock) -> Callable[[int], Incumbent]:
+    """For a code with a Gram matrix. Nothing is computed until a set is asked for."""
+
+    @cache
+    def appraiser() -> Appraiser:
+        return Appraiser(replace(code.gram, columns=code.columns), scale(code.gram), clock)
+
+    return cache(lambda s: appraiser().last_resort(s))

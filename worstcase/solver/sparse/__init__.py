@@ -1,0 +1,1 @@
+"""What follows from where the non-zeros are: starved pieces, graph codes, and codes too large to search."""
