@@ -14,7 +14,7 @@ from worstcase.solver.fixed.kernels.subsets import Tables, search
 from worstcase.solver.fixed.objective import Objective, Programme
 from worstcase.solver.fixed.swaps import swapped
 from worstcase.solver.fixed.tables import path_at, prepare
-from worstcase.support.numbers import float_below
+from worstcase.support.numbers import float_below, rounded_up
 
 SPHERE_MARGIN = 1e-9
 FIRST_SWAPS, LATER_SWAPS = 100, 400
@@ -71,7 +71,7 @@ class FixedEngine:
         return incumbent
 
     def ceiling(self, s: int, deadline: float) -> Fraction:
-        return self._objective.error_by_eigenvalue(s)
+        return rounded_up(self._objective.error_by_eigenvalue(s), self.largest_error(s))
 
     def ceiling_is_final(self, s: int) -> bool:
         return True

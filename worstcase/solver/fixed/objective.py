@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,6 +55,18 @@ class Programme:
         return self.offset + self.unit * math.floor(min(bound, 2**53))
 
 
+class _Spectrum(NamedTuple):
+    """Q over ``unit`` and b over ``root``, in doubles. Row sums and eigenvalue leave out the diagonal."""
+
+    unit: int
+    root: int
+    squares: np.ndarray
+    sums: np.ndarray
+    row_sums: np.ndarray
+    top: float  # the largest eigenvalue on the vectors that sum to zero, or else 0
+    size: float
+
+
 class Objective:
     """With y the survivors' indicator and c the decoder's factor, k·error = k − 2c·bᵀy + c²·yᵀQy."""
 
@@ -99,18 +112,24 @@ class Objective:
         return self._error(s, negative if self.factor(s) > 0 else positive, whole)
 
     @cached_property
-    def _spectrum(self) -> tuple[np.ndarray, float]:
-        shape = self.pair_lattice[3]
-        means = shape.mean(axis=0)
-        return self.n * means, float(np.linalg.eigvalsh(shape - means - means[:, None] + means.mean())[-1])
+    def _spectrum(self) -> _Spectrum:
+        unit = max(1, int(self.matrix.diagonal().max()))
+        root = math.isqrt(unit)
+        form, sums = (self.matrix / unit).astype(float), (self.sums / root).astype(float)
+        squares, size = form.diagonal().copy(), float(np.abs(form).sum())
+        np.fill_diagonal(form, 0)
+        means = form.mean(axis=0)
+        top = float(np.linalg.eigvalsh(form - means - means[:, None] + means.mean())[-1])
+        return _Spectrum(unit, root, squares, sums, self.n * means, top, size)
 
     def error_by_eigenvalue(self, s: int) -> Fraction:
-        """The sphere bound, centred on the mean set. One eigenvalue serves every s."""
-        programme, (row_sums, top) = self.programme(s), self._spectrum
-        share, height = programme.size / self.n, programme.height
-        linear = np.sort(programme.own + share * height * row_sums)[self.n - programme.size :].sum()
-        bound = linear + height * share * (top * (self.n - programme.size) - share * row_sums.sum()) / 2
-        return programme.error(bound + 1e-9 * (linear + height * self.n**2))
+        """The sphere bound on the survivors, centred on their mean. One eigenvalue serves every s."""
+        (unit, root, squares, sums, row_sums, top, size), factor = self._spectrum, self.factor(s)
+        quadratic, linear = float(factor * factor * unit / self.k), float(2 * factor * root / self.k)
+        share = (self.n - s) / self.n
+        own = quadratic * (squares + 2 * share * row_sums) - linear * sums
+        bound = 1 + np.partition(own, s)[s:].sum() + quadratic * share * (top * s - share * row_sums.sum())
+        return Fraction(bound + 1e-9 * (1 + quadratic * size + abs(linear) * np.abs(sums).sum()))
 
     def error_of_cliques(self, s: int, size: int) -> Fraction:
         """For workers that are alike, when the stragglers fill cliques of this size one after another."""
