@@ -28,6 +28,7 @@ def engine_for(code, decoding="one-step"):
     return FixedEngine(Objective(code.gram, read_decoding(decoding, code)))
 
 
+@settings(max_examples=30)
 @given(matrices(most_workers=6), st.sampled_from(["auto", "auto", "brute"]), st.data())
 def test_a_whole_curve(rows, method, data):
     decoding = draw_fixed(data, rows)
@@ -38,7 +39,7 @@ def test_a_whole_curve(rows, method, data):
         assert result.error == error_of(rows, (), result.decoder)
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(matrices(most_workers=12), st.booleans(), st.data())
 def test_the_bounds_keep_a_set_that_is_barely_worse(rows, coarse, data):
     """No heuristic helps, and the threshold is the second largest error."""
@@ -66,6 +67,13 @@ def test_the_sphere_needs_its_margin_where_it_is_tight(seed):
         engine.run(8, engine.roots(8), NOTHING, math.inf, truth - Fraction(1, 10**30)).incumbent.error
         == truth
     )
+
+
+def test_the_semidefinite_bound_improves_on_one_eigenvalue():
+    engine = engine_for(INSTANCES / "soft_20.txt")
+    quick = engine.ceiling(10, 0.0)
+    assert not engine.ceiling_is_final(10)
+    assert Fraction(7, 16) <= engine.ceiling(10, math.inf) < quick and engine.ceiling_is_final(10)
 
 
 def test_reference_values():

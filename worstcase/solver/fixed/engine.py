@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ from worstcase.solver.fixed.kernels.subsets import Tables, search
 from worstcase.solver.fixed.objective import Objective, Programme
 from worstcase.solver.fixed.swaps import swapped
 from worstcase.solver.fixed.tables import path_at, prepare
+from worstcase.solver.search.ceiling import Ceiling
+from worstcase.solver.search.scaled import scale
 from worstcase.support.numbers import float_below, rounded_up
 
 SPHERE_MARGIN = 1e-9
@@ -31,7 +33,9 @@ class FixedEngine:
     def __init__(self, objective: Objective, seed: int = 0, brute: bool = False) -> None:
         self._objective, self._seed, self._brute = objective, seed, brute
         self.method = "brute" if brute else "fixed"
-        self.prepared = lru_cache(maxsize=4)(self._prepare)
+        self._ceilings: dict[int, tuple[Fraction | float, Iterator[float]]] = {}
+        self._final: set[int] = set()
+        self._prepared = lru_cache(maxsize=4)(self._prepare)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FixedEngine, (self._objective, self._seed, self._brute)
@@ -64,17 +68,34 @@ class FixedEngine:
     def improve(self, s: int, incumbent: Incumbent, deadline: float) -> Incumbent:
         rng = np.random.default_rng([self._seed, s, int(deadline * 1e6) if math.isfinite(deadline) else 0])
         while time.monotonic() < deadline:
-            programme = self.prepared(s)[0]
+            programme = self._prepared(s)[0]
             start = rng.choice(self._objective.n, 1).tolist()
             found = self._valued(programme, swapped(programme, start, LATER_SWAPS, rng, deadline))
             incumbent = found if found.error > incumbent.error else incumbent
         return incumbent
 
+    @cached_property
+    def _semidefinite(self) -> Ceiling:
+        return Ceiling(scale(self._objective.gram))
+
+    def _falling_bounds(self, s: int) -> Iterator[float]:
+        yield from self._semidefinite.of_weights(s, self._objective.scaled_weights(s))
+
     def ceiling(self, s: int, deadline: float) -> Fraction:
-        return rounded_up(self._objective.error_by_eigenvalue(s), self.largest_error(s))
+        best, bounds = self._ceilings.get(s) or (
+            self._objective.error_by_eigenvalue(s),
+            self._falling_bounds(s),
+        )
+        while s not in self._final and time.monotonic() < deadline:
+            if (bound := next(bounds, None)) is None:
+                self._final.add(s)
+            else:
+                best = min(best, bound)
+        self._ceilings[s] = best, bounds
+        return rounded_up(best, self.largest_error(s))
 
     def ceiling_is_final(self, s: int) -> bool:
-        return True
+        return s in self._final
 
     def roots(self, s: int) -> list[Subproblem]:
         return [Subproblem((0,), _above(self.largest_error(s)))] if s else []
@@ -95,7 +116,7 @@ class FixedEngine:
         deadline: float,
         threshold: Fraction = Fraction(0),
     ) -> Outcome:
-        (programme, order, tables), stack, nodes = self.prepared(s), list(stack), 0
+        (programme, order, tables), stack, nodes = self._prepared(s), list(stack), 0
         kinds = np.empty(1 + WORK_AT_ONCE // len(order), np.int8)
         while stack:
             root = stack.pop()

@@ -71,7 +71,7 @@ class Objective:
     """With y the survivors' indicator and c the decoder's factor, k·error = k − 2c·bᵀy + c²·yᵀQy."""
 
     def __init__(self, gram: Gram, decoder: FixedDecoder) -> None:
-        self.n, self.k, self._scale, self.decoder = gram.n, gram.k, gram.scale, decoder
+        self.n, self.k, self.gram, self.decoder = gram.n, gram.k, gram, decoder
         fits = max(1, magnitude(gram.matrix)) * (max(1, magnitude(decoder.multiples)) * gram.n) ** 2 < 2**62
         multiples = decoder.multiples.astype(np.int64 if fits else object)
         self.matrix = gram.matrix.astype(multiples.dtype) * multiples * multiples[:, None]
@@ -79,7 +79,15 @@ class Objective:
         self.row_sums = self.matrix.sum(axis=1).astype(object)
 
     def factor(self, s: int) -> Fraction:
-        return self.decoder.factor(self.n - s) / self._scale
+        return self.decoder.factor(self.n - s) / self.gram.scale
+
+    def scaled_weights(self, s: int) -> np.ndarray:
+        """The decoder's weights, for columns and a target of length 1."""
+        factor = self.factor(s)
+        squares = np.array(
+            [factor * factor * int(square) / self.k for square in self.matrix.diagonal()], float
+        )
+        return np.sqrt(squares) * np.where(self.decoder.multiples * factor.numerator < 0, -1, 1)
 
     def _error(self, s: int, linear: int, quadratic: int) -> Fraction:
         factor = self.factor(s)

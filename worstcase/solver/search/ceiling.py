@@ -6,7 +6,7 @@ holds for any weights and multipliers; the optimiser only makes it small.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 
 import numpy as np
@@ -74,6 +74,25 @@ class Ceiling:
             if not stop():
                 point = descend(partial(objective, temperature), point, STEPS_PER_TEMPERATURE, stop)
         return best
+
+    def of_weights(self, s: int, weights: np.ndarray) -> Iterator[float]:
+        """Falling bounds on the error of one fixed decoder, a few steps apart. Only the multipliers move."""
+        n, best = self._problem.n, math.inf
+        unit = math.sqrt(weights @ weights / n)
+
+        def objective(temperature: float, multipliers: np.ndarray) -> tuple[float, np.ndarray]:
+            nonlocal best
+            point = np.concatenate([weights / unit, multipliers])
+            bound, smoothed, gradient = self._evaluate(n - s, point, unit, temperature)
+            best = min(best, bound)
+            return smoothed, gradient[n:]
+
+        if 0 < s < n <= LARGEST_TUNED // 2 and 1e-9 < unit < 1e9:
+            multipliers = np.append((weights / unit) ** 2, 0.0)
+            for temperature in np.repeat(TEMPERATURES, 3):
+                steps = STEPS_PER_TEMPERATURE // 3
+                multipliers = descend(partial(objective, temperature), multipliers, steps, lambda: False)
+                yield best
 
     def _evaluate(
         self, m: int, point: np.ndarray, unit: float, temperature: float
