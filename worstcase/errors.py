@@ -18,6 +18,12 @@ class ClusterError(WorstcaseError):
     curve: Any = None
 
 
+class ProofError(InputError):
+    """A search ended, but its certificate could not be written. ``curve`` holds what the search found."""
+
+    curve: Any = None
+
+
 class NotProvedError(WorstcaseError):
     """An exact error was asked of a result that only holds an interval."""
 
@@ -34,6 +40,12 @@ class NotProvedError(WorstcaseError):
             f"optimality was not proved: the worst case lies between .lower = {float(self.lower):.6g} "
             f"and .upper = {float(self.upper):.6g}. Use those, or search for longer."
         )
+
+
+class WeakProofWarning(UserWarning):
+    """A certificate shows less than the search proved. ``curve`` holds what the search found."""
+
+    curve: Any = None
 
 
 class FragileAnswerWarning(UserWarning):

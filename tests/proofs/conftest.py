@@ -8,6 +8,8 @@ from oracle import set_error
 from worstcase.codes import Code
 from worstcase.proofs import check
 from worstcase.solver.certify import write_proof
+from worstcase.solver.certify.plan import Plan
+from worstcase.support.clock import Clock
 
 
 @pytest.fixture(scope="session")
@@ -37,9 +39,9 @@ def true_results():
 def certify(proof):
     """Write a proof, require that the checker confirms what the writer returns, and return that."""
 
-    def run(matrix, results, deadline=None, stop=lambda: False):
-        intervals = write_proof(Code(matrix), results, proof, deadline=deadline, stop=stop)
-        assert [(claim.lower, claim.upper) for claim in check(proof).claims] == intervals
+    def run(matrix, results, clock=None):
+        intervals = write_proof(Plan(Code(matrix)), results, proof, clock or Clock())
+        assert [(claim.lower, claim.upper) for claim in check(proof).claims] == list(filter(None, intervals))
         return intervals
 
     return run

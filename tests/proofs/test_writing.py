@@ -1,8 +1,8 @@
 """The writer, the checker and brute force agree, for every rule."""
 
+import math
 import os
 import threading
-import time
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -16,7 +16,8 @@ import worstcase as wc
 from worstcase.codes import Code
 from worstcase.errors import InputError
 from worstcase.proofs import check, lines
-from worstcase.solver.certify import plan, require_provable, survivor_tree, write_proof
+from worstcase.solver.certify import plan, require_provable, write_proof
+from worstcase.support.clock import Clock
 
 
 def exact(results):
@@ -31,12 +32,22 @@ def instance(name):
     return wc.code(INSTANCES / f"{name}.txt")
 
 
+class StopsWhen(Clock):
+    """Stops for good once a condition holds. Its grace never ends, so that no test depends on speed."""
+
+    def __init__(self, condition=lambda: True):
+        super().__init__()
+        self._condition = condition
+
+    def remaining(self):
+        self.interrupted = self.interrupted or self._condition()
+        return 0.0 if self.interrupted else math.inf
+
+
 @pytest.fixture
-def first_tree_only(monkeypatch):
-    """Have small matrices use the tree that only pays on larger ones."""
-    trees = plan.Subject.trees
+def as_if_large(monkeypatch):
+    """Have small matrices use the rules that only pay on larger ones."""
     monkeypatch.setattr(plan, "_FEW_SETS", 0)
-    monkeypatch.setattr(plan.Subject, "trees", lambda self, budget: trees(self, budget)[:1])
 
 
 @given(matrices())
@@ -47,13 +58,13 @@ def test_every_rank_and_conditioning(certify, true_results, rows):
 
 @settings(max_examples=40)
 @given(matrices(), st.data())
-def test_one_size_at_a_time_with_loss_leaves(certify, true_results, first_tree_only, rows, data):
+def test_one_size_at_a_time_with_loss_leaves(certify, true_results, as_if_large, rows, data):
     results = [data.draw(st.sampled_from(true_results(rows)))]
     assert certify(rows, results) == exact(results)
 
 
 @pytest.mark.parametrize("copies", [[1] * 8, [1, 2, 1, 1, 3, 1]])
-def test_loss_leaves(certify, true_results, first_tree_only, proof, copies):
+def test_loss_leaves(certify, true_results, as_if_large, proof, copies):
     rng = np.random.default_rng(len(copies))
     columns = 3 * np.eye(9, len(copies), dtype=int) + rng.integers(-1, 2, (9, len(copies)))
     rows = np.repeat(columns, copies, axis=1).tolist()
@@ -63,7 +74,7 @@ def test_loss_leaves(certify, true_results, first_tree_only, proof, copies):
 
 
 @pytest.mark.parametrize(("height", "width", "seed"), [(2, 3, 0), (2, 4, 1), (3, 3, 2), (4, 2, 3)])
-def test_bands(certify, true_results, first_tree_only, proof, height, width, seed):
+def test_bands(certify, true_results, as_if_large, proof, height, width, seed):
     rng = np.random.default_rng(seed)
     first, second = (rng.integers(1, 5) * np.eye(size, dtype=int) + 1 for size in (height, width))
     rows = np.kron(first, second)[:, rng.permutation(height * width)].tolist()
@@ -81,14 +92,13 @@ def test_a_wrong_result_is_never_certified(certify, true_results, rows, is_stopp
         SimpleNamespace(s=s, status="optimal", lower=error, upper=error, stragglers=tuple(range(s)))
         for s, error in enumerate(errors)
     ]
-    intervals = certify(rows, guesses, stop=lambda: is_stopped)
+    intervals = certify(rows, guesses, StopsWhen(lambda: is_stopped))
     for (lower, upper), error, result in zip(intervals, errors, truth, strict=True):
         assert lower == error
         assert result.lower <= upper if is_stopped else result.lower == upper
 
 
-def test_a_subtree_resumes_after_every_line(certify, true_results, monkeypatch):
-    monkeypatch.setattr(survivor_tree, "_SLICE_SECONDS", 0)
+def test_columns_of_unequal_costs(certify, true_results):
     rows = np.random.default_rng(5).integers(2, size=(6, 6))[:, [0, 1, 1, 2, 3, 4, 4, 5]].tolist()
     results = true_results(rows)
     assert certify(rows, results) == exact(results)
@@ -154,13 +164,14 @@ def stopped(code, s, upper):
 def test_a_stopped_search_has_its_own_bound_certified(certify):
     code, truth = instance("soft_20"), reference("soft_20")[8]
     result = stopped(code, 8, truth + Fraction(1, 1000))
-    assert certify(code, [result]) == [(result.lower, result.upper)]
+    ((lower, upper),) = certify(code, [result])
+    assert lower == result.lower <= truth <= upper <= result.upper
 
 
 @pytest.mark.parametrize("upper", [Fraction(1), Fraction(1, 20)])
 def test_with_no_time_the_interval_is_still_useful(certify, upper):
     code = instance("soft_75")
-    ((lower, upper),) = certify(code, [stopped(code, 20, upper)], deadline=time.monotonic())
+    ((lower, upper),) = certify(code, [stopped(code, 20, upper)], Clock(0))
     assert lower < upper < 2 * lower
 
 
@@ -169,31 +180,31 @@ def test_a_stop_within_a_tree_takes_the_tree_back(certify, proof):
     result = wc.solve(code, 10)
 
     def is_under_way():
-        return any(draft.stat().st_size > 10**6 for draft in proof.parent.glob(".*.tmp"))
+        return any(draft.stat().st_size > 10**5 for draft in proof.parent.glob(".*.tmp"))
 
-    ((lower, upper),) = certify(code, [result], stop=is_under_way)
+    ((lower, upper),) = certify(code, [result], StopsWhen(is_under_way))
     assert lower == result.error < upper < 2 * lower
     assert "branch" not in keywords(proof)
 
 
 def test_with_a_time_limit_the_size_limit_gives_an_interval(certify, proof, monkeypatch):
-    monkeypatch.setattr(lines, "MAX_PROOF_BYTES", 150_000)
-    code = instance("cyclic_30")
-    result = wc.solve(code, 20)
-    ((_, without_tree),) = certify(code, [result], stop=lambda: True)
-    ((lower, upper),) = certify(code, [result], deadline=time.monotonic() + 600)
+    monkeypatch.setattr(lines, "MAX_PROOF_BYTES", 50_000)
+    code = instance("soft_30")
+    result = wc.solve(code, 14)
+    ((_, without_tree),) = certify(code, [result], StopsWhen())
+    ((lower, upper),) = certify(code, [result], Clock(600))
     assert lower == result.error < upper < without_tree
     assert "branch" in keywords(proof)
 
 
-@pytest.mark.parametrize("limit", [100, 5_000, 70_000])
+@pytest.mark.parametrize("limit", [100, 2_000, 7_000])
 def test_past_the_size_limit_nothing_is_left_or_lost(tmp_path, monkeypatch, limit):
     code, path = instance("soft_20"), tmp_path / "old.proof"
     result = wc.solve(code, 9)
     path.write_text("earlier")
     monkeypatch.setattr(lines, "MAX_PROOF_BYTES", limit)
     with pytest.raises(InputError, match=f"limit of {limit:,} bytes"):
-        write_proof(code, [result], path, deadline=None, stop=lambda: False)
+        write_proof(plan.Plan(code), [result], path, Clock())
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_text() == "earlier"
 
@@ -203,12 +214,12 @@ def test_a_hopeless_tree_is_refused_before_the_search(cli, tmp_path):
     assert ran.status == 2
     assert "no proof can be written for s = 30" in ran.err
     assert not list(tmp_path.iterdir())
-    require_provable(instance("soft_75"), [30], time_limit=1)
+    require_provable(instance("soft_75"), [30], is_exact=False)
 
 
 def test_too_many_survivors_are_refused_before_the_search():
     with pytest.raises(InputError, match="1,090 survivors"):
-        require_provable(Code(np.eye(1100, dtype=int) + np.eye(1100, k=1, dtype=int)), [10], time_limit=1)
+        require_provable(Code(np.eye(1100, dtype=int) + np.eye(1100, k=1, dtype=int)), [10], is_exact=False)
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")

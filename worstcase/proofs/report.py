@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from worstcase.proofs.document import spelled
+from worstcase.proofs.document import brief, spelled
 from worstcase.proofs.rules import RULES
 
 _QUIET_SECONDS = 2.0
@@ -21,6 +21,10 @@ class Claim:
     lower: Fraction
     upper: Fraction
     stragglers: tuple[int, ...]
+
+    def __repr__(self) -> str:
+        ends = f"lower={brief(self.lower)}, upper={brief(self.upper)}"
+        return f"Claim(s={self.s}, {ends}, stragglers={self.stragglers})"
 
     @property
     def status(self) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from operator import mul
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from worstcase.codes import Gram
 from worstcase.proofs.blocks import Block
 from worstcase.proofs.document import spelled
 from worstcase.solver.exact.values import complement, decoder
+
+_LARGEST_WEIGHTS = (1e4, 1e13)
 
 
 class Columns:
@@ -35,18 +38,43 @@ class Columns:
     def sums(self) -> np.ndarray:
         return (self.gram.sums / 2**self.exponent).astype(np.float64)
 
+    def estimate(self, survivors: list[int]) -> tuple[float, np.ndarray]:
+        """The gain of some columns and their decoder, in floats. A ridge makes the gain a little low."""
+        matrix, sums = self.matrix.take(survivors, 0).take(survivors, 1), self.sums[survivors]
+        matrix.flat[:: len(sums) + 1] *= 1 + 1e-14 * len(sums)
+        try:
+            weights = np.linalg.solve(matrix, sums)
+        except np.linalg.LinAlgError:  # a column has underflowed
+            weights = np.zeros(len(sums))
+        return float(weights @ sums), weights
+
+    def short_decoder(self, survivors: list[int], weights: np.ndarray, target: Fraction) -> bytes | None:
+        """A leaf of small integers in proportion to the weights, if any reach the target."""
+        peak = np.abs(weights).max(initial=0.0)
+        for largest in _LARGEST_WEIGHTS if 0 < peak < math.inf else ():
+            rounded = np.rint(weights / peak * largest).astype(np.int64).tolist()
+            top, bottom = self.block.decoder_gain(survivors, rounded)
+            if top * target.denominator >= target.numerator * bottom:
+                return line("decoder", rounded)
+        return None
+
     def exact(self, survivors: Sequence[int]) -> tuple[Fraction, bytes]:
         """The gain of some columns, in increasing order, and the line that holds their optimal decoder."""
-        if not survivors:
-            return Fraction(0), line("decoder", [])
-        optimal = decoder(self.gram, complement(self.size, survivors))
-        scale = math.lcm(*(weight.denominator for weight in optimal))
-        weights = [optimal[j].numerator * (scale // optimal[j].denominator) for j in survivors]
-        gain = Fraction(
-            sum(weight * self.block.sums[j] for weight, j in zip(weights, survivors, strict=True)), scale
-        )
-        common = math.gcd(*weights) or 1
-        return gain, line("decoder", [spelled(weight // common) for weight in weights])
+        return exact_decoder(self.gram, survivors)
+
+
+def exact_decoder(gram: Gram, survivors: Sequence[int]) -> tuple[Fraction, bytes]:
+    """`Columns.exact`, for a Gram matrix of scale 1."""
+    if not survivors:
+        return Fraction(0), line("decoder", [])
+    optimal, scale = decoder(gram, complement(gram.n, survivors)), 1
+    for weight in optimal:
+        if scale % weight.denominator:
+            scale = math.lcm(scale, weight.denominator)
+    weights = [optimal[j].numerator * (scale // optimal[j].denominator) for j in survivors]
+    gain = Fraction(sum(map(mul, weights, gram.sums[list(survivors)].tolist())), scale)
+    common = math.gcd(*weights) or 1
+    return gain, line("decoder", [spelled(weight // common) for weight in weights])
 
 
 def line(keyword: str, values: Iterable[object]) -> bytes:

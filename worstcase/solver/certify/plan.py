@@ -1,8 +1,8 @@
-"""Which lemmas a proof needs, which trees can give them, and whether they are within reach."""
+"""Which lemmas a proof needs, which tree gives each, and whether they are within reach."""
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -16,19 +16,22 @@ from worstcase.proofs.matrix import MAX_GRAM_BITS, field_bytes
 from worstcase.solver.bands.structure import Product, find_product
 from worstcase.solver.certify.band_tree import BandTree
 from worstcase.solver.certify.columns import Columns
-from worstcase.solver.certify.loss_tree import Inverse, LossTree, invert
+from worstcase.solver.certify.losses import Inverse, invert
 from worstcase.solver.certify.output import largest_entry, matrix_bytes
-from worstcase.solver.certify.survivor_tree import SurvivorTree
+from worstcase.solver.certify.search_tree import SearchTree
 from worstcase.solver.certify.tree import Forecast, Tree, forecast
 from worstcase.solver.exact.values import complement
 from worstcase.solver.search import local
+from worstcase.solver.search.advice import Adviser
 from worstcase.solver.search.scaled import scale
+from worstcase.support.clock import Clock
 
 MAX_SURVIVORS = 1_000  # of a block that has no closed form
 MAX_DECODER_BITS = 250_000  # survivors times the length of an entry of M, over all such blocks
 FORECAST_SLACK = 2  # a tree is hopeless if it is forecast at this many times the room
 
-_FEW_SETS = 2_000  # so few need no forecast, and no choice of tree
+_FEW_SETS = 2_000  # so few need no forecast, no theorem and no inverse
+_BYTES_PER_SET = 10  # and for each column, at most, in a tree that lists every set
 _FORECAST_SECONDS = 5.0  # for one tree, before the search
 
 
@@ -47,19 +50,23 @@ class Subject(Columns):
     def _inverse(self) -> Inverse | None:
         return invert(self)
 
-    def has_few_sets(self, budget: int) -> bool:
-        return self.size <= 100 and math.comb(self.size, self.block.most_lost(budget)) <= _FEW_SETS
+    @cached_property
+    def _adviser(self) -> Adviser:
+        return Adviser(scale(self.gram))
 
-    def trees(self, budget: int) -> list[Tree]:
-        """Those that apply, the likely best first."""
-        trees: list[Tree] = [SurvivorTree(self, budget)]
+    def sets(self, budget: int) -> int:
+        return math.comb(self.size, self.block.most_lost(budget))
+
+    def has_few_sets(self, budget: int) -> bool:
+        return self.size <= 100 and self.sets(budget) <= _FEW_SETS
+
+    def tree(self, budget: int) -> Tree:
         if self.has_few_sets(budget):
-            return trees
+            return SearchTree(self, budget, self._adviser, None)
         if self._product:
-            trees.insert(0, BandTree(self, budget, self._product))
-        if 2 * self.block.most_lost(budget) < self.size and not self._product and self._inverse:
-            trees.insert(0, LossTree(self, budget, self._inverse))
-        return trees
+            return BandTree(self, budget, self._product)
+        is_few = self.block.most_lost(budget) <= min(10, max(4, self.size // 10))  # as in the search
+        return SearchTree(self, budget, self._adviser, self._inverse if is_few else None)
 
     def guess(self, budget: int, deadline: float) -> Fraction:
         """The gain of a bad set. It need not be the worst: a tree corrects its target."""
@@ -97,7 +104,8 @@ class Plan:
     """The blocks of a code, numbered as the checker numbers them."""
 
     def __init__(self, code: Code) -> None:
-        _require_matrix(code)
+        require_matrix(code)
+        self.code = code
         self.parts = split(code.gram.matrix.tolist(), code.gram.sums.tolist(), code.k)
         self.equal: dict[Block, int] = {}
         self.subjects: dict[Block, Subject] = {}
@@ -134,45 +142,38 @@ class Plan:
             )
 
 
-def best_tree(
-    trees: Sequence[Tree], target: Fraction, size: float, seconds: float, give_up: Callable[[], bool]
-) -> tuple[Tree, Forecast] | None:
-    """The tree that is quickest to write and check, of those forecast to fit the size and the seconds."""
-    best, most = None, Forecast(size, seconds, math.inf)
-    for tree in trees:
-        tree.aim(target)
-        found = forecast(tree, most, give_up)
-        if found and (total := found.write_seconds + found.check_seconds) < most.check_seconds:
-            best, most = (tree, found), Forecast(size, min(seconds, total), total)
-    return best
-
-
 def too_large(detail: str) -> InputError:
-    advice = "With a time limit, the proof certifies an interval instead."
+    advice = "With a time limit or a gap, the proof certifies an interval instead."
     return InputError(f"{detail} the limit of {lines.MAX_PROOF_BYTES:,} bytes. {advice}")
 
 
-def require_provable(code: Code, sizes: Sequence[int], *, time_limit: float | None) -> None:
+def require_provable(code: Code, sizes: Sequence[int], *, is_exact: bool = True) -> Plan:
     """Raise `InputError`, naming the cause, if no proof can be written for these numbers of stragglers.
 
-    With a time limit a tree never stands in the way: the proof then certifies an interval.
+    Unless the proof must be exact, a tree never stands in the way: the proof then certifies an interval.
     """
     plan = Plan(code)
     for s in sizes:
         plan.require_short_decoders(s)
     room: float = FORECAST_SLACK * (lines.MAX_PROOF_BYTES - matrix_bytes(code))
-    for block, subject in plan.subjects.items():
+    for block, subject in plan.subjects.items() if is_exact else ():
         needed_by = {budget: s for s in reversed(sizes) for budget in plan.budgets(block, s)}
-        _warm_up(subject, list(needed_by))
-        if time_limit is not None:
-            continue
-        for budget in sorted(needed_by, key=lambda budget: abs(2 * budget - sum(block.costs))):
-            room -= _forecast_bytes(subject, budget, room)
-            if room < 0:
+        for done, budget in enumerate(sorted(needed_by, key=subject.sets, reverse=True)):
+            size = _forecast_bytes(subject, budget, room)
+            if size > room:
                 raise too_large(f"no proof can be written for s = {needed_by[budget]}: its tree would pass")
+            if 100 * size * (len(needed_by) - done) < room:  # the others have fewer sets to cover
+                break
+            room -= size
+    return plan
 
 
-def _require_matrix(code: Code) -> None:
+def require_matrix(code: Code) -> None:
+    if code.n > lines.MAX_WORKERS:
+        raise InputError(
+            f"no proof can be written for {code.n:,} workers: the checker holds the whole Gram matrix, "
+            f"and its limit is {lines.MAX_WORKERS:,}"
+        )
     if matrix_bytes(code) > lines.MAX_PROOF_BYTES:
         raise InputError(
             f"no proof can be written: the matrix passes the limit of {lines.MAX_PROOF_BYTES:,} bytes"
@@ -183,22 +184,12 @@ def _require_matrix(code: Code) -> None:
 
 def _forecast_bytes(subject: Subject, budget: int, room: float) -> float:
     """The size of a lemma's tree. One that is too slow to forecast gets the benefit of the doubt."""
-    sets = math.comb(subject.size, subject.block.most_lost(budget))
-    if sets * subject.size < room / 1000:
+    if subject.sets(budget) * subject.size * _BYTES_PER_SET < room:
         return 0.0
     target = subject.guess(budget, time.monotonic() + 0.5)
-    trees, deadline = subject.trees(budget), time.monotonic() + _FORECAST_SECONDS
-    for tree in trees:
-        tree.aim(target)
-        if found := forecast(tree, Forecast(room, math.inf, math.inf), lambda: time.monotonic() > deadline):
-            return found.size
-    return 0.0 if time.monotonic() > deadline else math.inf
-
-
-def _warm_up(subject: Subject, budgets: list[int]) -> None:
-    """Compile now, since compiling cannot be stopped when the time is up."""
-    if budgets:
-        budget = min(budgets, key=subject.has_few_sets)
-        for tree in subject.trees(budget):
-            tree.aim(Fraction(subject.k))
-            tree.expand(tree.root())
+    if target == subject.exact(range(subject.size))[0]:  # exact recovery has rules of its own
+        return 0.0
+    tree, clock = subject.tree(budget), Clock(_FORECAST_SECONDS)
+    tree.aim(target)
+    found = forecast(tree, Forecast(room, math.inf, math.inf), clock.stopped)
+    return found.size if found else 0.0 if clock.stopped() else math.inf

@@ -15,10 +15,11 @@ import numpy as np
 
 from worstcase.proofs.document import spelled
 from worstcase.solver.certify.columns import Columns, line
-from worstcase.solver.certify.kernels.leaves import ROUNDOFF, UNDERFLOW
+from worstcase.solver.search.scaled import ROUNDOFF
 
 MAX_SIZE_WITH_FORMS = 1_200  # the checker multiplies out size³/3 terms
 _BITS = 26
+_UNDERFLOW = 1e-250  # more than all that underflow can lose from a sum
 _PENALTY = 1e4  # on z leaving its hyperplane, in units of a typical vᵢ²Mᵢᵢ
 _TEMPERATURES = (0.1, 0.02, 0.004, 0.001)
 _STEPS = 60
@@ -106,7 +107,7 @@ def _rounded(columns: Columns, m: int, decoder: np.ndarray, forms: np.ndarray) -
         + 2 * np.abs(columns.sums * decoder).sum()
         + (np.abs(forms).sum(axis=1) ** 2).sum()
     )
-    margin = 8 * (columns.size + 4) * ROUNDOFF * magnitude + UNDERFLOW * (1 + np.abs(decoder).sum()) ** 2
+    margin = 8 * (columns.size + 4) * ROUNDOFF * magnitude + _UNDERFLOW * (1 + np.abs(decoder).sum()) ** 2
     return Squares(float(-products[0, 0] - _top_sums(totals, m) - margin), decoder, forms, shift)
 
 

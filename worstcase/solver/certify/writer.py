@@ -1,139 +1,159 @@
 """Writes a proof of optimality: the matrix, lemmas on its blocks, and a claim for each result."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Protocol, TypeVar
 
-from worstcase.codes import Code
 from worstcase.errors import InputError
-from worstcase.proofs.blocks import least_totals, surviving
+from worstcase.proofs.blocks import least_totals
 from worstcase.proofs.document import MAX_DIGITS, Refused, spelled
 from worstcase.solver.certify.columns import line
-from worstcase.solver.certify.lemmas import GRACE, Lemma, Timer
+from worstcase.solver.certify.lemmas import Lemma, share
 from worstcase.solver.certify.output import ProofFile, TooLarge, matrix_lines, proof_file
 from worstcase.solver.certify.plan import Plan, Subject, too_large
-
-if TYPE_CHECKING:
-    from worstcase.solver.results.result import Result
+from worstcase.solver.certify.witnesses import Witness, witness
+from worstcase.support.clock import Clock, OutOfTime
 
 INTERVAL_BYTES = 128 * 2**20  # for trees that only narrow an interval: a few minutes of checking
+_CLAIMS_GRACE = 0.8  # seconds after a stop that may go into the matrix and the exact decoders
+_SQUARES_GRACE = 0.3  # and after those, into bounds without a tree
+
+T = TypeVar("T")
+Interval = tuple[Fraction, Fraction]
 
 
-class _Witness(NamedTuple):
-    """The exact error of a result's stragglers, and the lines that show it."""
+class Aim(Protocol):
+    """What a proof takes from a result. None of it is trusted."""
 
-    error: Fraction
-    lines: bytes
+    @property
+    def s(self) -> int: ...
+    @property
+    def status(self) -> str: ...
+    @property
+    def upper(self) -> Fraction: ...
+    @property
+    def stragglers(self) -> tuple[int, ...]: ...
+
+
+class _Later(Clock):
+    """Stops some seconds after another clock does."""
+
+    def __init__(self, clock: Clock, seconds: float) -> None:
+        super().__init__()
+        self._clock, self._seconds = clock, seconds - min(0.0, clock.remaining())
+
+    def remaining(self) -> float:
+        return self._clock.remaining() + self._seconds
 
 
 def write_proof(
-    code: Code,
-    results: Sequence[Result],
+    plan: Plan,
+    results: Sequence[Aim],
     path: str | os.PathLike[str],
-    *,
-    deadline: float | None,
-    stop: Callable[[], bool],
-) -> list[tuple[Fraction, Fraction]]:
+    clock: Clock,
+    interval_bytes: float = INTERVAL_BYTES,
+) -> list[Interval | None]:
     """Write one proof for all the results, and return the interval that it certifies for each.
 
-    The lower end is the exact error of the result's stragglers. The upper end meets it for an optimal
-    result, unless ``deadline`` (a `time.monotonic` value) passes or ``stop()`` turns true first.
-    Nothing in the results is trusted: they only tell the trees where to aim.
+    The lower end is the exact error of the result's stragglers. The upper end is the result's, unless the
+    clock stops first. A result whose exact decoder found no time gets no claim, and None.
     """
-    plan, by_size = Plan(code), {result.s: result for result in sorted(results, key=lambda result: result.s)}
-    for s in by_size:
-        plan.require_short_decoders(s)
-    witnesses = {s: _witness(plan, code.k, result) for s, result in by_size.items()}
+    code, by_size = plan.code, {result.s: result for result in sorted(results, key=lambda result: result.s)}
     try:
         with proof_file(path) as out:
+            claiming = _Later(clock, _CLAIMS_GRACE)
             for text in matrix_lines(code):
+                claiming.check()
                 out.write(text)
             for index in plan.equal.values():
                 out.write(line("equal", [index]))
-            out.reserved = sum(
-                len(lines) + 2 * len(spelled(error)) + 50 for error, lines in witnesses.values()
-            )
-            timer = Timer(deadline, stop)
-            lemmas = _lemmas(plan, code.k, list(by_size.values()), out, timer)
-            is_exact = timer.left() == math.inf and all(result.status == "optimal" for result in results)
-            _prove(lemmas, out, timer, is_exact)
-            totals, out.reserved = _totals(plan, lemmas, code.n), 0
-            intervals = {s: (witnesses[s].error, 1 - totals[s] / code.k) for s in by_size}
+            witnesses = _witnesses(plan, list(by_size.values()), claiming)
+            out.reserved = sum(len(text) + 2 * len(spelled(error)) + 50 for error, text in witnesses.values())
+            lemmas = _lemmas(plan, [by_size[s] for s in witnesses], out, clock)
+            is_exact = clock.remaining() == math.inf and all(r.status == "optimal" for r in results)
+            _prove(lemmas, out, clock, is_exact, interval_bytes)
+            totals, out.reserved = _totals(plan, list(lemmas)), 0
+            intervals = {s: (witnesses[s].error, 1 - totals[s] / code.k) for s in sorted(witnesses)}
             for s, interval in intervals.items():
                 out.write(_claim(s, interval) + witnesses[s].lines)
             out.finish()
     except TooLarge:
         raise too_large("no proof was written: it would pass") from None
-    return [intervals[result.s] for result in results]
+    except OutOfTime:
+        raise InputError("no proof was written: there was no time for the matrix and one decoder") from None
+    return [intervals.get(result.s) for result in results]
 
 
-def _witness(plan: Plan, k: int, result: Result) -> _Witness:
-    stragglers, total = set(result.stragglers), Fraction(0)
-    lines = [line("stragglers", sorted(stragglers))]
-    for block, groups in plan.parts:
-        columns = surviving(groups, stragglers)
-        if block in plan.equal:
-            total += block.equal_gain(len(columns))
-        else:
-            gain, decoder = plan.subjects[block].exact(columns)
-            total += gain
-            lines.append(decoder)
-    return _Witness(1 - total / k, b"".join(lines))
+def _spread(items: Sequence[T]) -> list[T]:
+    """The first, the middle one, the quarters, …: however many are done, they are spread evenly."""
+    return [items[at] for at in sorted(range(len(items)), key=lambda at: -(at & -at or len(items)))]
 
 
-def _lemmas(plan: Plan, k: int, results: Sequence[Result], out: ProofFile, timer: Timer) -> list[Lemma]:
-    """The lemmas to prove, those with the fewest sets to cover first."""
-    goals: dict[tuple[Subject, int], Fraction] = {}
+def _witnesses(plan: Plan, results: Sequence[Aim], clock: Clock) -> dict[int, Witness]:
+    """All but the first share half of the time, or else the grace."""
+    found: dict[int, Witness] = {}
+    half = clock.within(max(clock.left() / 2, _CLAIMS_GRACE))
+    for result in _spread(results[::-1]):
+        try:
+            found[result.s] = witness(plan, result.stragglers, half if found else clock)
+        except OutOfTime:
+            if not found:
+                raise
+    return found
+
+
+def _lemmas(plan: Plan, results: Sequence[Aim], out: ProofFile, clock: Clock) -> dict[Lemma, bool]:
+    """The lemmas to prove, those with the fewest sets to cover first; and whether each aims at a worst case."""
+    goals: dict[tuple[Subject, int], tuple[Fraction, bool]] = {}
     for block, subject in plan.subjects.items():
         for result in results:
             for budget in plan.budgets(block, result.s):
                 if len(plan.parts) == 1:
-                    goals[subject, budget] = max(
-                        goals.get((subject, budget), Fraction(0)), k * (1 - result.upper)
-                    )
+                    goal = subject.k * (1 - result.upper), result.status == "optimal"
+                    goals[subject, budget] = max(goals.get((subject, budget), goal), goal)
                 elif (subject, budget) not in goals:  # a result does not tell how its blocks do alone
-                    until = time.monotonic() + min(0.5, timer.left() / 100)
-                    goals[subject, budget] = Fraction(k) if timer.is_up() else subject.guess(budget, until)
-    lemmas = [Lemma(subject, budget, goal, out) for (subject, budget), goal in goals.items()]
-    return sorted(
-        lemmas, key=lambda lemma: math.comb(lemma.subject.size, lemma.subject.block.most_lost(lemma.budget))
-    )
+                    until = time.monotonic() + min(0.5, clock.left() / 100)
+                    gain = Fraction(subject.k) if clock.stopped() else subject.guess(budget, until)
+                    goals[subject, budget] = gain, True
+    order = sorted(goals, key=lambda key: key[0].sets(key[1]))
+    return {Lemma(*key, goals[key][0], out): goals[key][1] for key in order}
 
 
-def _prove(lemmas: list[Lemma], out: ProofFile, timer: Timer, is_exact: bool) -> None:
-    """Reach the goals that are within reach, then spread what is left over the other lemmas."""
-    reaching = timer.share(0.7)
-    for lemma in lemmas:
-        with contextlib.suppress(*(() if is_exact else (TooLarge,))):
-            lemma.prove_goal(reaching)
+def _prove(lemmas: dict[Lemma, bool], out: ProofFile, clock: Clock, is_exact: bool, size: float) -> None:
+    """Worst cases first. What is left gets a bound without a tree, and then trees of ``size`` bytes in all."""
+    reaching = share(clock, 0.7)
+    for lemma, is_worst_case in lemmas.items():
+        if is_worst_case or lemma.subject.has_few_sets(lemma.budget):
+            with contextlib.suppress(*(() if is_exact else (TooLarge,))):
+                lemma.prove_goal(reaching, None if is_exact else out.room)
     # A goal of 0 comes from a search that found no bound at all.
-    left = [lemma for lemma in lemmas if not lemma.is_done or (lemma.goal == 0 and not is_exact)]
-    _bound_by_squares(left, timer)
-    held_back = max(0, out.room - INTERVAL_BYTES)
+    _bound_by_squares([x for x in lemmas if not x.is_done or (x.goal == 0 and not is_exact)], clock)
+    held_back, reaching = max(0, out.room - size), share(clock, 0.7)
+    for lemma, is_worst_case in lemmas.items():
+        if not is_worst_case and out.room > held_back:
+            with contextlib.suppress(TooLarge):
+                lemma.prove_goal(reaching, out.room - held_back)
+    left = [lemma for lemma in lemmas if not lemma.is_done]
     for done, lemma in enumerate(left):
         fraction = 1 / (len(left) - done)
-        lemma.approach_goal(timer.share(fraction), fraction * (out.room - held_back))
+        lemma.approach_goal(share(clock, fraction), fraction * (out.room - held_back))
 
 
-def _bound_by_squares(lemmas: list[Lemma], timer: Timer) -> None:
+def _bound_by_squares(lemmas: list[Lemma], clock: Clock) -> None:
     """A lemma also bounds smaller budgets. So should even the grace run out, those done are spread evenly."""
-    falling = sorted(lemmas, key=lambda lemma: -lemma.budget)
-    order = sorted(range(len(falling)), key=lambda place: -(place & -place or len(falling)))
-    for done, lemma in enumerate(falling[place] for place in order):
-        if done and timer.left() < -2 * GRACE:
+    tuning, writing = _Later(clock, _SQUARES_GRACE), _Later(clock, 2 * _SQUARES_GRACE)
+    for done, lemma in enumerate(_spread(sorted(lemmas, key=lambda lemma: -lemma.budget))):
+        if done and writing.stopped():
             return
-        seconds = (max(timer.left(), 0) / 2 + GRACE) / (len(lemmas) - done)
         with contextlib.suppress(TooLarge):
-            lemma.bound_by_squares(Timer(time.monotonic() + seconds, lambda: timer.left() < -GRACE))
+            lemma.bound_by_squares(tuning.within((clock.left() / 2 + _SQUARES_GRACE) / (len(lemmas) - done)))
 
 
-def _totals(plan: Plan, lemmas: Sequence[Lemma], n: int) -> list[Fraction]:
+def _totals(plan: Plan, lemmas: Sequence[Lemma]) -> list[Fraction]:
     """The gain that the lemmas leave for each number of stragglers, as the checker will find it."""
     floors = {block: block.equal_floors() for block in plan.equal}
     floors |= {block: [Fraction(0)] * (sum(block.costs) + 1) for block in plan.subjects}
@@ -141,12 +161,12 @@ def _totals(plan: Plan, lemmas: Sequence[Lemma], n: int) -> list[Fraction]:
         floor = floors[lemma.subject.block]
         floor[: lemma.budget + 1] = [max(known, lemma.gain) for known in floor[: lemma.budget + 1]]
     try:
-        return least_totals([floors[block] for block, _ in plan.parts], n)
+        return least_totals([floors[block] for block, _ in plan.parts], plan.code.n)
     except Refused as limit:
         raise InputError(f"no proof was written: {limit}") from None
 
 
-def _claim(s: int, interval: tuple[Fraction, Fraction]) -> bytes:
+def _claim(s: int, interval: Interval) -> bytes:
     ends = [spelled(end) for end in interval]
     if max(map(len, ends)) > MAX_DIGITS:
         raise InputError(f"no proof was written: the error for s = {s} has more than {MAX_DIGITS:,} digits")

@@ -1,0 +1,108 @@
+"""From a search's results to a proof, and back to what can be reported."""
+
+import dataclasses
+import math
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from worstcase.codes import Code
+from worstcase.errors import InputError, ProofError, WeakProofWarning
+from worstcase.solver.certify.plan import require_matrix, require_provable
+from worstcase.solver.certify.writer import INTERVAL_BYTES, Interval, write_proof
+from worstcase.solver.decoding import FixedDecoder
+from worstcase.solver.question import Question
+from worstcase.solver.results.result import Curve, Result
+from worstcase.support.clock import Clock
+from worstcase.support.files import require_writable
+
+Writer = Callable[[Sequence[Result], Clock], Sequence[Interval | None]]
+
+_WIDENING = Fraction(1, 50)  # of an interval's width: room for the rounding of a bound without a tree
+_BYTES_PER_NODE = 5_000  # of the search. Several times what its tree takes as a proof
+_LEAST_BYTES = 2**22
+_NAMED = 12
+
+
+def prepare(
+    code: Code, fixed: FixedDecoder | None, sizes: list[int], path: str | os.PathLike[str], is_exact: bool
+) -> Writer:
+    """Before the search: raise `InputError` if no proof can be written, and else return what will write it."""
+    require_writable(path)
+    if fixed:
+        from worstcase.solver.fixed.proof import write_fixed_proof
+
+        require_matrix(code)
+        return lambda aims, clock: write_fixed_proof(code, fixed, aims, path, clock)
+    plan = require_provable(code, sizes, is_exact=is_exact)
+    return lambda aims, clock: write_proof(plan, aims, path, clock, _interval_bytes(aims, clock))
+
+
+def certify(write: Writer, found: Curve, question: Question, clock: Clock) -> Curve:
+    """Write the proof, and return the results as it certifies them.
+
+    Nothing that the search found is lost: where the file shows less, a `WeakProofWarning` holds it, and if
+    there is no file, a `ProofError` does.
+    """
+    aims = [dataclasses.replace(result, upper=_enough(result, question)) for result in found]
+    try:
+        certified = write(aims, clock)
+    except (InputError, KeyboardInterrupt) as cause:
+        if isinstance(cause, KeyboardInterrupt):
+            clock.interrupt()
+        failure = ProofError(str(cause) or "no proof was written: it was interrupted")
+        results = (dataclasses.replace(result, interrupted=clock.interrupted) for result in found)
+        failure.curve = dataclasses.replace(found, results=tuple(results))
+        raise failure from cause
+    reported, weaker, missing = [], [], []
+    for result, aim, interval in zip(found, aims, certified, strict=True):
+        lower, upper = interval or (result.lower, result.upper)
+        if interval is None:
+            missing.append(result.s)
+        elif upper > aim.upper:
+            weaker.append(result)
+        status = question.status(lower, upper)
+        reported.append(
+            dataclasses.replace(result, status=status, lower=lower, upper=upper, interrupted=clock.interrupted)
+        )
+    if weaker or missing:
+        warning = WeakProofWarning(_shortfall(weaker, missing))
+        warning.curve = found
+        warnings.warn(warning, stacklevel=3)
+    return dataclasses.replace(found, results=tuple(reported))
+
+
+def _enough(result: Result, question: Question) -> Fraction:
+    """An upper end that is about as tight as the result's, and answers the question as it does."""
+    ends = [result.upper + _WIDENING * (result.upper - result.lower), max(Fraction(1), result.upper)]
+    if result.status == "gap" and question.gap is not None:
+        ends.append((1 + question.gap) * result.lower)
+    if result.holds and result.at_most is not None:
+        ends.append(result.at_most)
+    return min(ends)
+
+
+def _interval_bytes(found: Sequence[Result], clock: Clock) -> float:
+    """An answer may take all the room that it needs. Otherwise the proof keeps in proportion to the search."""
+    if any(result.status == "gap" or (result.holds and result.status != "optimal") for result in found):
+        return math.inf
+    if clock.remaining() < math.inf:
+        return INTERVAL_BYTES
+    return min(INTERVAL_BYTES, _LEAST_BYTES + _BYTES_PER_NODE * sum(result.nodes for result in found))
+
+
+def _shortfall(weaker: list[Result], missing: list[int]) -> str:
+    parts = []
+    if missing:
+        named = ", ".join(map(str, missing[:_NAMED])) + (", ..." if len(missing) > _NAMED else "")
+        parts.append(
+            f"there was no time for the exact decoders of s = {named} ({len(missing):,} in all): "
+            "the proof has no claim on those, and they are reported as the search found them"
+        )
+    if weaker:
+        parts.append(
+            "some values are reported as the proof certifies them, which is less than the search proved. "
+            f"The search itself found:\n{Curve(tuple(weaker)).table().text()}"
+        )
+    return "; ".join(parts)
