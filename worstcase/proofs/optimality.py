@@ -86,7 +86,7 @@ class _Argument:
         lines, rule = self.lines, counted(words, 3)[2]
         index, budget = integers(words[:2])
         block = self._block(index)
-        integer(budget, "the number of stragglers", 0, sum(block.costs))
+        require(0 <= budget <= sum(block.costs), "the number of stragglers does not fit the block")
         require(rule in _LEMMAS, f"the rule {brief(rule)} is unknown")
         lines.use(rule)
         shown, where = _LEMMAS[rule](block, budget, lines)

@@ -83,7 +83,7 @@ class Sets(NamedTuple):
             return self.inverse.gain_after(self.free, self.lost, integers(words, len(self.free)))
         if keyword == "scores":
             by_survivors, numbers, fixed = self._scores(words)
-            form, among = self.residuals.form(self.free), list(map(self.free.index, fixed))
+            form, among = self.residuals.form(self.free), [i for i, j in enumerate(self.free) if j in fixed]
             return scored_gain(form, self.block.k, self.lost, by_survivors, integers(numbers), among)
         raise Refused(f"{brief(keyword)} is neither a branch nor a leaf")
 
@@ -101,7 +101,6 @@ class Sets(NamedTuple):
         """A column that costs more than is then left of the budget is safe."""
         block, free, inverse = self.block, self._without(columns), self.inverse
         budget = self.budget - sum(block.costs[j] for j in columns)
-        require(budget >= 0, "more columns are lost than the budget pays for")
         for done, column in enumerate(columns, 1):
             inverse = Without(inverse, column, free + columns[done:])
         node = Sets(block, self.safe, free, budget, inverse, self.residuals)
@@ -109,11 +108,9 @@ class Sets(NamedTuple):
         return node.keeping(dear) if dear else node
 
     def _without(self, columns: list[int]) -> list[int]:
-        free = self.free.copy()
-        for column in columns:
-            if column not in free:
-                raise Refused(f"column {brief(column)} is not free here")
-            free.remove(column)
+        decided = set(columns)
+        free = [j for j in self.free if j not in decided]
+        require(len(free) + len(columns) == len(self.free), "a column is not free here, or is named twice")
         return free
 
     def _scores(self, words: list[str]) -> tuple[bool, list[str], list[int]]:
@@ -121,8 +118,7 @@ class Sets(NamedTuple):
         count = 2 * len(self.free) + 2
         require(len(words) >= count, f"expected at least {count} values, found {len(words)}")
         require(words[0] in ("0", "1"), "the side of the scores must be 0 or 1")
-        self._without(fixed := integers(words[count:]))
-        return words[0] == "1", words[1:count], fixed
+        return words[0] == "1", words[1:count], integers(words[count:])
 
 
 def all_sets(block: Block, budget: int) -> Sets:

@@ -100,7 +100,7 @@ class SearchTree(Tree):
         if count < _FIXED_SHARE * size:
             return _branch(node, int(places[order[-1]]))
         fixed = places[order[:count]].tolist()
-        if by_survivors:
+        if by_survivors:  # those that the budget pays for
             del fixed[np.count_nonzero(self.columns.costs[fixed].cumsum() <= node.sets.budget) :]
         return line("scores", numbers + fixed), [node.losing(fixed) if by_survivors else node.keeping(fixed)]
 

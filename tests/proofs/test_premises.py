@@ -1,0 +1,39 @@
+"""Each premise of a rule has a false certificate that it alone refuses."""
+
+import sys
+from pathlib import Path
+
+import pytest
+from proof_oracle import is_true
+
+from worstcase.proofs import Refused, check, document
+
+FALSE = Path(__file__).parent / "false"
+PREMISES = {
+    "branch_on_a_lost_column": "not free here",
+    "claim_below_its_lemmas": "the lemmas bound the error",
+    "decoder_not_optimal": "is not optimal",
+    "entry_past_largest": "past the header's largest",
+    "equal_unequal_loads": "equal loads and overlaps",
+    "equal_unequal_overlaps": "equal loads and overlaps",
+    "equal_unequal_sums": "equal loads and overlaps",
+    "error_not_attained": "have error",
+    "lemma_above_its_leaves": "the lemma states a gain",
+    "lemma_for_negative_stragglers": "does not fit the block",
+    "loss_negative_weight": "must be positive",
+    "loss_not_dominant": "diagonal dominant",
+    "scores_fix_a_column_twice": "named twice",
+    "scores_without_the_target": "must not be 0",
+    "straggler_repeated": "workers must increase",
+}
+
+
+@pytest.mark.parametrize("name", PREMISES)
+def test_only_its_premise_refuses_a_false_certificate(name, monkeypatch):
+    path, premise, require = FALSE / f"{name}.proof", PREMISES[name], document.require
+    with pytest.raises(Refused, match=premise):
+        check(path)
+    for module in list(sys.modules.values()):
+        if module.__name__.startswith("worstcase.proofs.") and hasattr(module, "require"):
+            monkeypatch.setattr(module, "require", lambda holds, why: require(holds or premise in why, why))
+    assert not is_true(check(path), path.read_text().splitlines())
