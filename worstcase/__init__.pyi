@@ -13,6 +13,8 @@ from .errors import (
     FragileAnswerWarning as FragileAnswerWarning,
     InputError as InputError,
     NotProvedError as NotProvedError,
+    ProofError as ProofError,
+    WeakProofWarning as WeakProofWarning,
     WorstcaseError as WorstcaseError,
 )
 from .optimizer import optimize as optimize

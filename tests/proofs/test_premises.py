@@ -20,7 +20,6 @@ PREMISES = {
     "error_not_attained": "have error",
     "lemma_above_its_leaves": "the lemma states a gain",
     "lemma_for_negative_stragglers": "does not fit the block",
-    "loss_negative_weight": "must be positive",
     "loss_not_dominant": "diagonal dominant",
     "scores_fix_a_column_twice": "named twice",
     "scores_without_the_target": "must not be 0",

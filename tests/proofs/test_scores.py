@@ -43,7 +43,9 @@ def exact_form(node):
     bordered = [[*row, b] for row, b in zip(block.gram, block.sums, strict=True)] + [[*block.sums, block.k]]
     scales = np.array([Fraction(2) ** exponent(row[i]) for i, row in enumerate(bordered)])
     places = [*node.free, block.size]
-    return eliminated(np.array(bordered, object) * np.outer(scales, scales), node.safe)[np.ix_(places, places)]
+    return eliminated(np.array(bordered, object) * np.outer(scales, scales), node.safe)[
+        np.ix_(places, places)
+    ]
 
 
 @given(matrices(), seeds)
@@ -92,6 +94,8 @@ def test_the_writer_finds_the_checkers_scores(rows, seed, by_survivors):
     chosen = rng.randint(1, size)
     scores, constant = search_tree._scores(form, z, shifts, chosen, by_survivors)
     lost = size - chosen if by_survivors else chosen
-    top, unit = scored_gain(form.tolist(), node.block.k, lost, by_survivors, [*z.tolist(), *shifts.tolist()], [])
+    top, unit = scored_gain(
+        form.tolist(), node.block.k, lost, by_survivors, [*z.tolist(), *shifts.tolist()], []
+    )
     total = constant + sum(sorted(scores.tolist())[-chosen:]) + (size - lost + 1) ** 2
     assert node.block.k * unit - top == total << 52

@@ -19,9 +19,9 @@ from worstcase.cli.options import (
     TimeLimit,
     time_left,
 )
-from worstcase.cli.output import INTERRUPTED, note, require_distinct, saved_first, show, show_json
+from worstcase.cli.output import BAD_INPUT, INTERRUPTED, note, require_distinct, saved_first, show, show_json
 from worstcase.cli.source import CodeArgument, Reading, load, with_reading
-from worstcase.errors import ClusterError
+from worstcase.errors import ClusterError, ProofError
 
 METHOD_HELP = "auto, survivor, straggler, brute, greedy or random."
 WITHOUT_HELP = (
@@ -98,7 +98,7 @@ def command(
             at_most=at_most,
             decoding=decoding,
         )
-    except ClusterError as error:
+    except (ClusterError, ProofError) as error:
         if error.curve is None:
             raise
         results, failure = error.curve, error
@@ -113,6 +113,9 @@ def command(
             show(results.table().text())
             for size, weights in decoders.items():
                 show(f"decoder at s = {size}: {' '.join(weights)}")
+    if isinstance(failure, ProofError):
+        note(f"error: {failure}")
+        raise typer.Exit(INTERRUPTED if results.interrupted else BAD_INPUT)
     if failure is not None:
         unwritten = "" if proof is None else " No proof was written."
         raise ClusterError(f"{failure}\nWhat was not proved by then is given as an interval.{unwritten}")

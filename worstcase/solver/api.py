@@ -28,7 +28,6 @@ from worstcase.solver.runs.progress import show_compiling, show_progress
 from worstcase.solver.sizes import Sizes, one_size, parse_sizes
 from worstcase.support.blas import one_blas_thread
 from worstcase.support.clock import Clock
-from worstcase.support.files import require_writable
 
 METHODS = ("auto", "survivor", "straggler", "brute", *sampling.METHODS)
 MOST_THREADS = 1024
@@ -123,8 +122,12 @@ def curve(
         return Curve(tuple(results), code.name, code_digest(code))
 
     if proof is not None:
-        with clock.compiling(), one_blas_thread():
-            _prepare_proof(code, fixed, sizes, proof, checkpoint, time_limit)
+        from worstcase.solver.certify import certify, prepare
+
+        if checkpoint is not None and os.path.realpath(checkpoint) == os.path.realpath(proof):
+            raise InputError("the proof and the checkpoint need a file each")
+        with one_blas_thread():
+            write = prepare(code, fixed, sizes, proof, is_exact=time_limit is None and not question.is_asked)
     saved = (
         None if checkpoint is None else Checkpoint(checkpoint, code.gram, fixed.name if fixed else OPTIMAL)
     )
@@ -138,13 +141,15 @@ def curve(
             results = [dataclasses.replace(result, decoding=fixed.name, _fixed=fixed) for result in results]
         elif not code.is_large:
             warn_if_fragile(code.gram, results, clock)
+    found = Curve(tuple(results), code.name, code_digest(code))
     if failure is not None:
-        failure.curve = Curve(tuple(results), code.name, code_digest(code))
+        failure.curve = found
         raise failure
-    if proof is not None:
-        clock.deadline += 0.0 if clock.interrupted else reserved
-        results = _certify(code, fixed, results, question, proof, clock)
-    return Curve(tuple(results), code.name, code_digest(code))
+    if proof is None:
+        return found
+    clock.deadline += 0.0 if clock.interrupted else reserved
+    with clock.catching_interrupts(), one_blas_thread():
+        return certify(write, found, question, clock, progress)
 
 
 def _check_options(
@@ -234,55 +239,3 @@ def _search(
         for s, answer in zip(sizes, answers, strict=True)
     ]
     return results, failure
-
-
-def _prepare_proof(
-    code: Code,
-    fixed: FixedDecoder | None,
-    sizes: list[int],
-    path: FilePath,
-    checkpoint: FilePath | None,
-    time_limit: float | None,
-) -> None:
-    from worstcase.solver.certify import require_provable
-
-    require_writable(path)
-    if checkpoint is not None and os.path.realpath(checkpoint) == os.path.realpath(path):
-        raise InputError("the proof and the checkpoint need a file each")
-    require_provable(code, [] if fixed else sizes, time_limit=time_limit)
-
-
-def _certify(
-    code: Code,
-    fixed: FixedDecoder | None,
-    results: list[Result],
-    question: Question,
-    path: FilePath,
-    clock: Clock,
-) -> list[Result]:
-    """Write the proof. Where it was stopped short, report only what it certifies."""
-    from worstcase.solver.certify import write_proof
-
-    deadline = None if clock.deadline == float("inf") else clock.deadline
-    try:
-        with clock.catching_interrupts(), one_blas_thread():
-            if fixed:
-                from worstcase.solver.fixed.proof import write_fixed_proof
-
-                certified = write_fixed_proof(code, fixed, results, path, clock)
-            else:
-                certified = write_proof(
-                    code, results, path, deadline=deadline, stop=lambda: clock.interrupted
-                )
-    except InputError as error:
-        raise InputError(f"{error}\nThe search itself found:\n{Curve(tuple(results))}") from error
-    return [
-        dataclasses.replace(
-            result,
-            status=question.status(lower, upper),
-            lower=lower,
-            upper=upper,
-            interrupted=clock.interrupted,
-        )
-        for result, (lower, upper) in zip(results, certified, strict=True)
-    ]

@@ -8,13 +8,15 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from worstcase.codes import Code
-from worstcase.errors import InputError, ProofError, WeakProofWarning
+from worstcase.errors import ProofError, WeakProofWarning, WorstcaseError
 from worstcase.solver.certify.plan import require_matrix, require_provable
 from worstcase.solver.certify.writer import INTERVAL_BYTES, Interval, write_proof
 from worstcase.solver.decoding import FixedDecoder
 from worstcase.solver.question import Question
 from worstcase.solver.results.result import Curve, Result
-from worstcase.support.clock import Clock
+from worstcase.solver.runs.progress import show_writing
+from worstcase.support import jit
+from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.files import require_writable
 
 Writer = Callable[[Sequence[Result], Clock], Sequence[Interval | None]]
@@ -28,7 +30,7 @@ _NAMED = 12
 def prepare(
     code: Code, fixed: FixedDecoder | None, sizes: list[int], path: str | os.PathLike[str], is_exact: bool
 ) -> Writer:
-    """Before the search: raise `InputError` if no proof can be written, and else return what will write it."""
+    """Before the search: raise `InputError` if no proof can be written, or return what will write it."""
     require_writable(path)
     if fixed:
         from worstcase.solver.fixed.proof import write_fixed_proof
@@ -39,7 +41,7 @@ def prepare(
     return lambda aims, clock: write_proof(plan, aims, path, clock, _interval_bytes(aims, clock))
 
 
-def certify(write: Writer, found: Curve, question: Question, clock: Clock) -> Curve:
+def certify(write: Writer, found: Curve, question: Question, clock: Clock, progress: bool | None) -> Curve:
     """Write the proof, and return the results as it certifies them.
 
     Nothing that the search found is lost: where the file shows less, a `WeakProofWarning` holds it, and if
@@ -47,11 +49,14 @@ def certify(write: Writer, found: Curve, question: Question, clock: Clock) -> Cu
     """
     aims = [dataclasses.replace(result, upper=_enough(result, question)) for result in found]
     try:
-        certified = write(aims, clock)
-    except (InputError, KeyboardInterrupt) as cause:
+        with show_writing(progress), jit.waiting(clock):
+            certified = write(aims, clock)
+    except (WorstcaseError, OutOfTime, KeyboardInterrupt) as cause:
         if isinstance(cause, KeyboardInterrupt):
             clock.interrupt()
-        failure = ProofError(str(cause) or "no proof was written: it was interrupted")
+        failure = ProofError(
+            str(cause) if isinstance(cause, WorstcaseError) else "no proof was written: it was stopped"
+        )
         results = (dataclasses.replace(result, interrupted=clock.interrupted) for result in found)
         failure.curve = dataclasses.replace(found, results=tuple(results))
         raise failure from cause
@@ -64,7 +69,9 @@ def certify(write: Writer, found: Curve, question: Question, clock: Clock) -> Cu
             weaker.append(result)
         status = question.status(lower, upper)
         reported.append(
-            dataclasses.replace(result, status=status, lower=lower, upper=upper, interrupted=clock.interrupted)
+            dataclasses.replace(
+                result, status=status, lower=lower, upper=upper, interrupted=clock.interrupted
+            )
         )
     if weaker or missing:
         warning = WeakProofWarning(_shortfall(weaker, missing))
@@ -84,7 +91,7 @@ def _enough(result: Result, question: Question) -> Fraction:
 
 
 def _interval_bytes(found: Sequence[Result], clock: Clock) -> float:
-    """An answer may take all the room that it needs. Otherwise the proof keeps in proportion to the search."""
+    """An answer may take all the room that it needs. Other trees keep in proportion to the search."""
     if any(result.status == "gap" or (result.holds and result.status != "optimal") for result in found):
         return math.inf
     if clock.remaining() < math.inf:

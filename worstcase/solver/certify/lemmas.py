@@ -39,7 +39,7 @@ class Lemma:
             return
         tree = self.subject.tree(self.budget)
         tree.aim(self.goal)
-        if self.subject.has_few_sets(self.budget) or (size is None and clock.remaining() == math.inf):
+        if self.subject.is_quick(self.budget) or (size is None and clock.remaining() == math.inf):
             self._write_tree(tree, clock)
         elif found := self._forecast(tree, size or FORECAST_SLACK * self._out.room, clock.left(), clock):
             if found.write_seconds > 1:
@@ -50,7 +50,9 @@ class Lemma:
     def approach_goal(self, clock: Clock, size: float) -> None:
         """Write trees for nearer goals: a small one, which also measures the pace, then larger ones."""
         for fraction in (0.1, 0.6, 0.6):
-            found = None if self.is_done or clock.stopped() else self._nearest(fraction * size, fraction, clock)
+            found = (
+                None if self.is_done or clock.stopped() else self._nearest(fraction * size, fraction, clock)
+            )
             if found is None:
                 continue
             room = self._out.room

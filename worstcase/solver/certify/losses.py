@@ -16,7 +16,7 @@ _LARGEST_WEIGHT = 999
 
 
 class Inverse(NamedTuple):
-    """[[H, w], [wᵀ, g]], whose entry (i, j) may be off by error·√(HᵢᵢHⱼⱼ), with ``full`` in the place of g."""
+    """[[H, w], [wᵀ, g]], with entry (i, j) off by at most error·√(HᵢᵢHⱼⱼ); ``full`` stands in for g."""
 
     bordered: np.ndarray
     error: float
@@ -57,7 +57,9 @@ class Inverse(NamedTuple):
             weights = 1 + np.floor(ideal / unit)
             burden = np.sort(others * weights)[:, 1 - t :].sum(axis=1)
             margins, reach = diagonal * weights - burden, burden * unit
-            losses = np.divide(border**2 * weights, margins, out=np.full(len(free), np.inf), where=margins > 0)
+            losses = np.divide(
+                border**2 * weights, margins, out=np.full(len(free), np.inf), where=margins > 0
+            )
             largest = np.sort(losses)[-t:]
             if largest.sum() <= slack:
                 return weights.astype(np.int64).tolist(), worst

@@ -13,7 +13,7 @@ from worstcase.errors import InputError
 from worstcase.proofs import lines
 from worstcase.proofs.blocks import Block, split
 from worstcase.proofs.matrix import MAX_GRAM_BITS, field_bytes
-from worstcase.solver.bands.structure import Product, find_product
+from worstcase.solver.bands import BandEngine, Product, find_product
 from worstcase.solver.certify.band_tree import BandTree
 from worstcase.solver.certify.columns import Columns
 from worstcase.solver.certify.losses import Inverse, invert
@@ -24,7 +24,7 @@ from worstcase.solver.exact.values import complement
 from worstcase.solver.search import local
 from worstcase.solver.search.advice import Adviser
 from worstcase.solver.search.scaled import scale
-from worstcase.support.clock import Clock
+from worstcase.support.clock import Clock, OutOfTime
 
 MAX_SURVIVORS = 1_000  # of a block that has no closed form
 MAX_DECODER_BITS = 250_000  # survivors times the length of an entry of M, over all such blocks
@@ -44,7 +44,7 @@ class Subject(Columns):
 
     @cached_property
     def _product(self) -> Product | None:
-        return find_product(self.gram)
+        return find_product(self.gram) if len(set(self.block.costs)) == 1 else None
 
     @cached_property
     def _inverse(self) -> Inverse | None:
@@ -60,6 +60,10 @@ class Subject(Columns):
     def has_few_sets(self, budget: int) -> bool:
         return self.size <= 100 and self.sets(budget) <= _FEW_SETS
 
+    def is_quick(self, budget: int) -> bool:
+        """Whether a tree should just be tried: a forecast would take about as long."""
+        return self.has_few_sets(budget) or self._product is not None
+
     def tree(self, budget: int) -> Tree:
         if self.has_few_sets(budget):
             return SearchTree(self, budget, self._adviser, None)
@@ -72,10 +76,12 @@ class Subject(Columns):
         """The gain of a bad set. It need not be the worst: a tree corrects its target."""
         if self.has_few_sets(budget):
             return self.exact(range(self.size))[0]
-        sets = [self._local_search(budget, deadline)]
-        if self._product:
-            sets += self._rectangles(self._product, self.size - self.block.most_lost(budget))
-        return self.exact(max(sets, key=self._rough_loss))[0]
+        try:
+            if self._product and (lost := self.block.most_lost(budget)) < self.size:
+                return self.k * (1 - BandEngine(self._product).first_incumbent(lost, [], deadline).error)
+            return self.exact(self._local_search(budget, deadline))[0]
+        except OutOfTime:  # while a kernel was compiled
+            return Fraction(self.k)
 
     def _local_search(self, budget: int, deadline: float) -> list[int]:
         copies = self.costs // math.gcd(*self.block.costs)
@@ -86,18 +92,6 @@ class Subject(Columns):
         starts = local.first_starts(problem, s, deadline)
         _, stragglers = local.best_from(problem, s, starts, np.random.default_rng(0), deadline)
         return np.unique(owners[complement(len(owners), stragglers)]).tolist()
-
-    def _rectangles(self, product: Product, m: int) -> list[list[int]]:
-        """The first m cells of the first few columns of the grid, or of its rows."""
-        if len(set(self.block.costs)) > 1:
-            return []
-        grids = np.array(product.grid), np.array(product.grid).T
-        strips = [grid[:, :width].ravel() for grid in grids for width in range(1, grid.shape[1] + 1)]
-        return [sorted(strip[:m].tolist()) for strip in strips if len(strip) >= m]
-
-    def _rough_loss(self, survivors: list[int]) -> float:
-        matrix, sums = self.matrix[np.ix_(survivors, survivors)], self.sums[survivors]
-        return -float(sums @ np.linalg.solve(matrix + 1e-9 * np.eye(len(sums)), sums))
 
 
 class Plan:
@@ -184,7 +178,7 @@ def require_matrix(code: Code) -> None:
 
 def _forecast_bytes(subject: Subject, budget: int, room: float) -> float:
     """The size of a lemma's tree. One that is too slow to forecast gets the benefit of the doubt."""
-    if subject.sets(budget) * subject.size * _BYTES_PER_SET < room:
+    if subject.sets(budget) * subject.size * _BYTES_PER_SET < room or subject.is_quick(budget):
         return 0.0
     target = subject.guess(budget, time.monotonic() + 0.5)
     if target == subject.exact(range(subject.size))[0]:  # exact recovery has rules of its own

@@ -38,7 +38,9 @@ class _Node(NamedTuple):
         return self._replace(sets=self.sets.keeping(columns))
 
     def losing(self, columns: list[int]) -> "_Node":
-        return self._replace(sets=self.sets.losing(columns), inverse=self.inverse and self.inverse.losing(columns))
+        return self._replace(
+            sets=self.sets.losing(columns), inverse=self.inverse and self.inverse.losing(columns)
+        )
 
 
 Expansion = tuple[bytes, Sequence[_Node]]
@@ -84,7 +86,7 @@ class SearchTree(Tree):
         return 1 - self.float_target / self.columns.k
 
     def _score(self, node: _Node, places: np.ndarray, form: np.ndarray, lost: int) -> Expansion:
-        """Close the node by the decoder bound; or fix the columns with low scores; or branch on the highest."""
+        """Close the node by its scores; or fix the columns with low ones; or branch on the highest."""
         size, lengths = len(places) - 1, self._lengths[places]
         advice = self._adviser.advise(places[:-1], form / lengths / lengths[:, None], lost, node.memory)
         node, by_survivors = node._replace(memory=advice.memory), advice.by_survivors
@@ -141,7 +143,9 @@ def _rounded(weights: np.ndarray, shifts: np.ndarray, lengths: np.ndarray) -> tu
     return z.astype(np.int64), shifts.clip(-_LARGEST_SHIFT, _LARGEST_SHIFT).astype(np.int64)
 
 
-def _scores(form: np.ndarray, z: np.ndarray, shifts: np.ndarray, chosen: int, by_survivors: bool) -> tuple[np.ndarray, int]:
+def _scores(
+    form: np.ndarray, z: np.ndarray, shifts: np.ndarray, chosen: int, by_survivors: bool
+) -> tuple[np.ndarray, int]:
     """The scores and the constant of `scored_gain`."""
     terms = form * z * z[:, None] >> DROPPED_BITS
     if by_survivors:

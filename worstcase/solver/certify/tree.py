@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from worstcase.solver.certify.columns import Columns
+from worstcase.support.clock import OutOfTime
 
 _SAMPLES_PER_STRATUM = 6
 _SECONDS_PER_STRATUM = 5e-4  # where nodes are dearer, there are fewer samples
@@ -78,7 +79,10 @@ def forecast(tree: Tree, most: Forecast, give_up: Callable[[], bool]) -> Forecas
         for weight, node in level:
             if give_up():
                 return None
-            text, children = tree.expand(node)
+            try:
+                text, children = tree.expand(node)
+            except OutOfTime:  # while a kernel was compiled
+                return None
             writing, checking = tree.seconds(node)
             size += weight * len(text)
             write_seconds += weight * writing

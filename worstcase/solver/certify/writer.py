@@ -107,7 +107,7 @@ def _witnesses(plan: Plan, results: Sequence[Aim], clock: Clock) -> dict[int, Wi
 
 
 def _lemmas(plan: Plan, results: Sequence[Aim], out: ProofFile, clock: Clock) -> dict[Lemma, bool]:
-    """The lemmas to prove, those with the fewest sets to cover first; and whether each aims at a worst case."""
+    """The lemmas, those with the fewest sets to cover first; and whether each aims at a worst case."""
     goals: dict[tuple[Subject, int], tuple[Fraction, bool]] = {}
     for block, subject in plan.subjects.items():
         for result in results:
@@ -124,10 +124,10 @@ def _lemmas(plan: Plan, results: Sequence[Aim], out: ProofFile, clock: Clock) ->
 
 
 def _prove(lemmas: dict[Lemma, bool], out: ProofFile, clock: Clock, is_exact: bool, size: float) -> None:
-    """Worst cases first. What is left gets a bound without a tree, and then trees of ``size`` bytes in all."""
+    """Worst cases first. The rest get a bound without a tree, and then trees of ``size`` bytes in all."""
     reaching = share(clock, 0.7)
     for lemma, is_worst_case in lemmas.items():
-        if is_worst_case or lemma.subject.has_few_sets(lemma.budget):
+        if is_worst_case or lemma.subject.is_quick(lemma.budget):
             with contextlib.suppress(*(() if is_exact else (TooLarge,))):
                 lemma.prove_goal(reaching, None if is_exact else out.room)
     # A goal of 0 comes from a search that found no bound at all.

@@ -70,6 +70,10 @@ def show_progress(jobs: Sequence[Job], wanted: bool | None) -> AbstractContextMa
     return _reporting(partial(describe, jobs), wanted if jobs else False, QUIET_SECONDS)
 
 
+def show_writing(wanted: bool | None) -> AbstractContextManager[None]:
+    return _reporting(lambda elapsed: (0.0, f"{elapsed:.0f} s, writing the proof"), wanted, QUIET_SECONDS)
+
+
 def show_compiling(wanted: bool | None) -> AbstractContextManager[None]:
     """Explain a wait that is too long for loading kernels from the cache."""
     return _reporting(lambda elapsed: (0.0, f"{elapsed:.0f} s, {COMPILING}"), wanted, LONGEST_LOAD, once=True)

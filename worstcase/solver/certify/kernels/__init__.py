@@ -1,1 +1,0 @@
-"""The proof writer's compiled inner loops."""
