@@ -1,4 +1,4 @@
-"""Writing and checking proofs of optimality: python benchmarks/proofs.py [--long]."""
+"""Writing and checking proofs of optimality: python benchmarks/proofs.py [--quick | --long]."""
 
 import argparse
 import subprocess
@@ -11,51 +11,77 @@ from _common import INSTANCES, header, row
 
 import worstcase as wc
 from worstcase.solver.certify import require_provable, write_proof
+from worstcase.support import jit
+from worstcase.support.blas import one_blas_thread
+from worstcase.support.clock import Clock
 
 ROOT = INSTANCES.parent
 
 # The code, the numbers of stragglers, and the target in seconds for writing and checking together.
-CASES = [
-    ("soft_20.txt", "all", 30),
-    ("graph_24.txt", "all", 30),
-    ("fano*fano", "13", 30),
-    ("fano_fano_shuffled.txt", "13", 30),
-    ("soft_30.txt", "10", 600),
-    ("fano*pg(3)", "60", None),
-    ("pg(3)*pg(3)", "80", None),
-    ("soft_40.txt", "6", None),
-    ("soft_75.txt", "5", None),
+QUICK_CASES = [
+    ("soft_20.txt", "all", None),
+    ("graph_24.txt", "all", None),
+    ("fano_fano_shuffled.txt", "13", None),
     ("frc(60,60,3,3)*pg(5)", "500", None),
+    ("soft_40.txt", "16", 120),
+    ("cyclic(200,8)", "7", 120),
 ]
-LONG_CASES = [("soft_50.txt", "8", None), ("soft_40.txt", "10", None), ("pg(3)*pg(3)", "120", None)]
+CASES = [
+    ("soft_50.txt", "14", 120),
+    ("soft_75.txt", "10", 120),
+    ("soft_square_31.txt", "all", 120),
+    ("pg(3)*pg(3)", "all", 600),
+]
+LONG_CASES = [("field/soft_60.mtx", "24", None), ("field/expander_50_5.mtx", "26", None)]
+
+# The last line is the peak memory of the first process, in kilobytes on Linux.
+CHECKER = """
+import resource, sys
+from worstcase.proofs import check
+check(sys.argv[1])
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
 
 
-def measure(source: str, sizes: str, path: Path) -> tuple[float, float, float]:
-    """Seconds for the search on one thread, for the writer, and for the checker as a whole process."""
-    code = wc.code(INSTANCES / source if source.endswith(".txt") else source)
+def measure(source: str, sizes: str, path: Path) -> tuple[list[float], float]:
+    """Seconds for the search on one thread, the writer, and the checker on every core; and its megabytes."""
+    code = wc.code(INSTANCES / source if "." in source else source)
     results = wc.curve(code, sizes, threads=1, progress=False).results
-    require_provable(code, [result.s for result in results], time_limit=None)  # this compiles, too
     started = time.perf_counter()
-    intervals = write_proof(code, results, path, deadline=None, stop=lambda: False)
+    with one_blas_thread():
+        intervals = write_proof(require_provable(code, [r.s for r in results]), results, path, Clock())
     written = time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-S", "-m", "worstcase.proofs", path], cwd=ROOT, check=True, capture_output=True
-    )
+    # A process inherits the peak memory of the one that forks it, so a shell goes between.
+    command = ["sh", "-c", '"$0" -S -c "$1" "$2"; exit $?', sys.executable, CHECKER, str(path)]
+    memory = subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout
     if intervals != [(result.error, result.error) for result in results]:
         raise SystemExit(f"the proof for {source} does not certify what the search found")
-    return sum(result.seconds for result in results), written - started, time.perf_counter() - written
+    seconds = [sum(result.seconds for result in results), written - started, time.perf_counter() - written]
+    return seconds, int(memory) / 1e3
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="only the cases that take seconds")
     parser.add_argument("--long", action="store_true", help="add cases that take minutes")
-    cases = CASES + LONG_CASES * parser.parse_args().long
-    header("code", "s", "search, s", "write, s", "check, s", "target, s", "size, MB")
-    with tempfile.TemporaryDirectory() as folder:
+    arguments = parser.parse_args()
+    cases = QUICK_CASES + CASES * (not arguments.quick) + LONG_CASES * arguments.long
+    header("code", "s", "search, s", "write, s", "check, s", "target, s", "size, MB", "checker, MB")
+    with tempfile.TemporaryDirectory() as folder, jit.eagerly():
         path = Path(folder) / "case.proof"
+        for source in ("soft_20.txt", "fano*fano"):  # so that no timing includes compiling
+            measure(source, "8", path)
         for source, sizes, target in cases:
-            seconds = [f"{part:.2f}" for part in measure(source, sizes, path)]
-            row(f"`{source}`", sizes, *seconds, target or "", f"{path.stat().st_size / 1e6:.2f}")
+            seconds, memory = measure(source, sizes, path)
+            times = (f"{part:.2f}" for part in seconds)
+            row(
+                f"`{source}`",
+                sizes,
+                *times,
+                target or "",
+                f"{path.stat().st_size / 1e6:.2f}",
+                f"{memory:.0f}",
+            )
 
 
 if __name__ == "__main__":

@@ -188,16 +188,16 @@ def test_a_stop_within_a_tree_takes_the_tree_back(certify, proof):
 
 
 def test_with_a_time_limit_the_size_limit_gives_an_interval(certify, proof, monkeypatch):
-    monkeypatch.setattr(lines, "MAX_PROOF_BYTES", 50_000)
+    monkeypatch.setattr(lines, "MAX_PROOF_BYTES", 20_000)
     code = instance("soft_30")
-    result = wc.solve(code, 14)
+    result = wc.solve(code, 6)
     ((_, without_tree),) = certify(code, [result], StopsWhen())
     ((lower, upper),) = certify(code, [result], Clock(600))
     assert lower == result.error < upper < without_tree
     assert "branch" in keywords(proof)
 
 
-@pytest.mark.parametrize("limit", [100, 2_000, 7_000])
+@pytest.mark.parametrize("limit", [100, 1_000, 2_000])
 def test_past_the_size_limit_nothing_is_left_or_lost(tmp_path, monkeypatch, limit):
     code, path = instance("soft_20"), tmp_path / "old.proof"
     result = wc.solve(code, 9)
