@@ -4,6 +4,8 @@ import logging
 import os
 import signal
 import socket
+import subprocess
+import sys
 from functools import partial
 
 import distributed
@@ -58,6 +60,29 @@ def test_an_address_serves_the_band_search_and_a_checkpoint_too(cli, client, tmp
 def test_an_interrupt_at_any_line_resumes_to_the_true_value(client, tmp_path):
     pool, files = partial(cluster.open_cluster, client, 2, Clock()), ("runs/cluster.py", "runs/job.py")
     assert raise_at_every_line(ToyEngine({1: [1, 30]}), pool, tmp_path / "run.json", files) > 50
+
+
+def test_a_scheduler_that_dies_leaves_an_interval_and_the_files(cli, tmp_path, monkeypatch):
+    program = (
+        "import distributed, threading\n"
+        "local = distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False,"
+        " protocol='tcp://', host='127.0.0.1', dashboard_address=None,"
+        " scheduler_kwargs={'dashboard': False, 'dashboard_address': '127.0.0.1:0'})\n"
+        "print(local.scheduler_address, flush=True); threading.Event().wait()"
+    )
+    take_back, out = Job.take_back, tmp_path / "out.json"
+    with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE, text=True) as scheduler:
+        monkeypatch.setattr(Job, "take_back", lambda *arguments: (take_back(*arguments), scheduler.kill()))
+        try:
+            address = scheduler.stdout.readline().strip()
+            ran = cli("solve", INSTANCES / "soft_75.txt", "-s", 35, "--scheduler", address, "--out", out)
+        finally:
+            scheduler.kill()
+    (result,) = wc.load_curve(out)
+    assert (ran.status, result.status) == (1, "limit")
+    assert 0 < result.lower < result.upper < 2 * result.lower
+    assert "not proved" in ran.out
+    assert "connection to the Dask scheduler was lost" in ran.err
 
 
 def test_local_starts_its_own_cluster(cli):

@@ -53,8 +53,8 @@ def test_components_share_the_gap():
 
 @pytest.mark.parametrize("suffix", [".json", ".csv"])
 def test_answers_survive_saving(tmp_path, suffix):
-    curve = wc.curve(SOFT_40, [3, 15, 16], gap=0.3, at_most={3: 0, 15: WORST[15], 16: 1})
-    assert [result.holds for result in curve] == [False, None, True]
+    curve = wc.curve(SOFT_40, [3, 15, 16], gap=9, time_limit=0, at_most={3: 0, 15: WORST[15], 16: 1})
+    assert (curve[3].holds, curve[15].holds, curve[16].holds) == (False, None, True)
     assert "undecided" in repr(curve)
     curve.save(tmp_path / f"curve{suffix}")
     assert wc.load_curve(tmp_path / f"curve{suffix}") == curve

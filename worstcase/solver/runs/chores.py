@@ -39,7 +39,7 @@ class Chores:
 
     def due(self, jobs: Sequence[Job]) -> Chore | None:
         """What to do now for the open ``jobs``, if anything."""
-        searched = {job: self._policies[job] for job in jobs if job in self._policies}
+        searched = {job: policy for job, policy in self._policies.items() if not job.finished}
         if any(policy.is_surveying for policy in searched.values()):
             return None
         now, left = time.monotonic(), self._clock.remaining()

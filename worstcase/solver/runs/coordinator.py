@@ -24,7 +24,7 @@ from worstcase.support.clock import GRACE, Clock, OutOfTime
 START_SHARE = 0.3  # of a time limit, at most, for first incumbents
 SPLIT_SLICES = 20  # a slice is this many times shorter when workers are about to be idle
 MOST_STACKS = 64  # waiting in one job, for each worker
-ASKING_SHARE = 0.05  # of the time, for finding out which jobs a question still needs
+LISTING_SHARE = 0.03  # of the time, for finding out which jobs are still open
 Aims = Callable[[], Mapping[Job, Fraction]]
 
 
@@ -41,13 +41,14 @@ class Coordinator:
     ) -> None:
         self._jobs = sorted(jobs, key=lambda job: (job.digest, job.s))
         self._pool, self._clock, self._checkpoint = pool, clock, checkpoint
-        self._ask, self._next_asking = aims, 0.0
+        self._ask, self._next_listing = aims, 0.0
         self._aims: Mapping[Job, Fraction] = {}
         self._open = self._jobs
+        self._curves: list[list[Job]] = []  # the open jobs, by matrix
         self._next_smaller = {b: a for a, b in pairwise(self._jobs) if a.family is b.family}
         self._policies: dict[Job, Thresholds] = {}
         self._chores = Chores(clock, self._policies, aims is not None)
-        self._in_flight = 0
+        self._in_flight: list[Job] = []  # once for each task
 
     def run(self) -> None:
         """Work until no job is open or the clock stops. Either way each job has a true interval.
@@ -69,14 +70,16 @@ class Coordinator:
                 self._checkpoint.save(self._jobs)
 
     def _still_open(self) -> list[Job]:
-        """The jobs that need more work. A run ends only on a fresh answer from ``aims``."""
-        self._open = [job for job in self._open if not job.finished]
-        if self._ask is not None:
-            self._open = [job for job in self._open if job.upper > self._aims.get(job, EXACT)]
-            if (began := time.monotonic()) >= self._next_asking or not self._open:
+        """The jobs that need more work. The list may be a moment old, unless it is empty."""
+        if (began := time.monotonic()) >= self._next_listing:
+            if self._ask is not None:
                 self._aims = self._ask()
-                self._open = [job for job in self._jobs if job in self._aims and not job.finished]
-                self._next_asking = began + (time.monotonic() - began) / ASKING_SHARE
+            wanted = self._open if self._ask is None else [job for job in self._jobs if job in self._aims]
+            self._open = [job for job in wanted if not job.finished]
+            self._curves = [list(jobs) for _, jobs in groupby(self._open, lambda job: job.digest)]
+            for job in self._policies.keys() - self._open:
+                del self._policies[job]
+            self._next_listing = began + (time.monotonic() - began) / LISTING_SHARE
         return self._open
 
     def _share_out(self, jobs: Sequence[Job], seconds: float) -> Iterator[tuple[Job, float]]:
@@ -117,12 +120,15 @@ class Coordinator:
                 self._pass_down(chore.job)
             if self._in_flight:
                 self._collect(0.0 if chore else 0.1)
+            else:
+                self._next_listing = 0.0
             self._save_if_due()
         while self._in_flight and self._still_open() and self._clock.remaining() > -GRACE / 4:
             self._collect(GRACE / 8)
 
     def _tighten(self) -> None:
         """After a stop, give the open jobs what bounds can be had at once."""
+        self._next_listing = 0.0
         wanting = self._chores.wanting_ceiling(self._still_open())
         for job, deadline in self._share_out(wanting, self._clock.remaining() + GRACE / 2):
             with _unless_compiling(deadline):
@@ -131,6 +137,8 @@ class Coordinator:
             self._pass_down(job)
 
     def _next_threshold(self, job: Job) -> Fraction | None:
+        if job.finished:
+            return None
         if job not in self._policies:
             self._policies[job] = Thresholds(job, self._clock)
         policy = self._policies[job]
@@ -144,8 +152,7 @@ class Coordinator:
         The ends are the easy values, so a time limit finds as many of them proved as it can.
         """
         ends = []
-        for _, group in groupby(self._open, lambda job: job.digest):
-            jobs = list(group)
+        for jobs in self._curves:
             for inwards in (jobs, reversed(jobs)):
                 for job in inwards:
                     if (threshold := self._next_threshold(job)) is not None:
@@ -157,7 +164,7 @@ class Coordinator:
         """Fill the pool, with slices that last at least while the coordinator is busy."""
         pool = self._pool
         size = 1 if jit.is_interpreting() else pool.size  # interpreted slices would share one core
-        while self._in_flight < size and (chosen := self._choose()):
+        while len(self._in_flight) < size and (chosen := self._choose()):
             job, threshold = chosen
             stack = job.lend(threshold, split=size > 1 and job.waiting(threshold) < MOST_STACKS * size)
             # A lone subproblem can be shared only once it has been opened up.
@@ -166,24 +173,24 @@ class Coordinator:
             seconds = min(seconds, self._policies[job].longest_slice())
             with _charged_to(job):
                 pool.submit(Task(job, stack, job.incumbent, seconds, threshold))
-            self._in_flight += 1
+            self._in_flight.append(job)
 
     def _slice_seconds(self, job: Job, hurry: bool) -> float:
         seconds = self._pool.slice_seconds / (SPLIT_SLICES if hurry else 1)
         seconds = min(seconds, max(job.seconds, FIRST_IMPROVEMENT))
         # Any shorter, and tasks would come back faster than one coordinator can hand them out.
-        return max(seconds, self._in_flight * self._pool.task_seconds)
+        return max(seconds, len(self._in_flight) * self._pool.task_seconds)
 
     def _collect(self, timeout: float) -> None:
         began = time.monotonic()
-        busy = [job for job in self._open for _ in range(job.lent)]
         ended = self._pool.collect(timeout)
-        for job in busy:  # so the seconds of all jobs add up to the time that has passed
-            job.seconds += (time.monotonic() - began) / len(busy)
+        for job in self._in_flight:  # so the seconds of all jobs add up to the time that has passed
+            job.seconds += (time.monotonic() - began) / len(self._in_flight)
         for task, outcome, seconds in ended:
-            self._in_flight -= 1
+            self._in_flight.remove(task.job)
             task.job.take_back(task, outcome)
-            self._policies[task.job].note(task.threshold, outcome.nodes, seconds)
+            if task.job in self._policies:
+                self._policies[task.job].note(task.threshold, outcome.nodes, seconds)
             self._pass_down(task.job)
 
     def _pass_down(self, job: Job) -> None:
