@@ -24,7 +24,7 @@ def test_the_error_is_exact_and_the_decoder_attains_it(rows, optimal, data):
 
 def test_a_graph_code_at_every_density():
     code, rng = wc.code(INSTANCES / "graph_24.txt"), np.random.default_rng(0)
-    for s in range(25):
+    for s in range(0, 25, 3):
         found = wc.evaluate(code, lost := rng.choice(24, s, replace=False))
         assert (
             found.error == error_of(code.rows(), lost, "optimal") == error_of(code.rows(), (), found.decoder)

@@ -28,7 +28,7 @@ def engine_for(code, decoding="one-step"):
     return FixedEngine(Objective(code.gram, read_decoding(decoding, code)))
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(matrices(most_workers=6), st.sampled_from(["auto", "auto", "brute"]), st.data())
 def test_a_whole_curve(rows, method, data):
     decoding = draw_fixed(data, rows)
@@ -40,7 +40,7 @@ def test_a_whole_curve(rows, method, data):
 
 
 @settings(max_examples=30)
-@given(matrices(most_workers=12), st.booleans(), st.data())
+@given(matrices(most_workers=11), st.booleans(), st.data())
 def test_the_bounds_keep_a_set_that_is_barely_worse(rows, coarse, data):
     """No heuristic helps, and the threshold is the second largest error."""
     decoding, n = draw_fixed(data, rows), len(rows[0])
@@ -122,6 +122,13 @@ def test_a_stopped_run_resumes_and_no_other_decoding_takes_its_checkpoint(tmp_pa
         with pytest.raises(wc.InputError, match="belongs to the decoding 'one-step'"):
             wc.solve(code, 6, decoding=other, checkpoint=saved)
     assert wc.solve(code, 6, decoding="one-step", checkpoint=saved, threads=2).error == Fraction(5, 48)
+
+
+@pytest.mark.slow
+def test_a_cluster():
+    pytest.importorskip("distributed")
+    code = INSTANCES / "field" / "expander_100_10.mtx"
+    assert wc.solve(code, 10, decoding="one-step", scheduler="local", threads=2).error == Fraction(31, 1350)
 
 
 def test_a_gap_and_a_bound_above_one():

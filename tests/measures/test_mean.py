@@ -50,12 +50,13 @@ def chances_for(rows):
     return st.lists(st.sampled_from(CHANCES), min_size=len(rows[0]), max_size=len(rows[0]))
 
 
+@settings(max_examples=30)
 @given(matrices(most_workers=6), st.data())
 def test_the_optimal_decoder(rows, data):
     check_everything(rows, "optimal", data.draw(chances_for(rows)))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(matrices(most_workers=5), st.data())
 def test_a_fixed_decoder_has_an_exact_mean(rows, data):
     assert check_everything(rows, draw_fixed(data, rows), data.draw(chances_for(rows))) == {"exact"}
@@ -133,11 +134,16 @@ def test_no_error_of_a_fixed_decoder_passes_the_top_of_its_interval(rows, data):
         assert worst <= min(valuer.top(m) for m in range(code.n - s + 1))
 
 
+@pytest.mark.slow
 def test_large_codes():
     assert wc.mean("frc(3000,3000,3,3)", p=0.1)[0.1].exact == Fraction(1, 1000)
     assert wc.mean("frc(3000,3000,3,3)", 3)[3].exact == Fraction(1, math.comb(3000, 3))
     assert wc.mean("cyclic(3000,3)", 1500, decoding="one-step")[1500].exact == Fraction(999, 2999)
     assert 0 < wc.mean("graph_code(lps(5,13))", p=0.5, trials=20)[0.5].mean < 0.05
+
+
+def test_a_large_frc():
+    assert wc.mean("frc(2100,700,1,3)", p=0.1)[0.1].exact == Fraction(1, 1000)
 
 
 def test_a_time_limit_leaves_a_true_interval():

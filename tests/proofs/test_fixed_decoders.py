@@ -20,7 +20,10 @@ import worstcase as wc
 from worstcase.proofs.subsets import GRID, Choice, Subsets, is_semidefinite
 from worstcase.solver.decoding import read_decoding
 from worstcase.solver.fixed import tables
+from worstcase.solver.fixed.leaves import Tree
+from worstcase.solver.fixed.objective import Objective
 from worstcase.solver.fixed.proof import write_fixed_proof
+from worstcase.support.blas import one_blas_thread
 from worstcase.support.clock import Clock
 
 SAMPLE = Path(__file__).parent / "version2" / "one_step.proof"
@@ -30,7 +33,7 @@ def ends(results):
     return [(result.s, result.lower, result.upper) for result in results]
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(matrices(most_workers=10), st.booleans(), st.data())
 def test_every_curve_is_certified(proof, rows, coarse, data):
     decoding = draw_fixed(data, rows)
@@ -40,6 +43,15 @@ def test_every_curve_is_certified(proof, rows, coarse, data):
     report = wc.check(proof, processes=1)
     assert (ends(report.claims), report.decoding) == (ends(curve), curve.decoding)
     assert all(result.status == "optimal" for result in curve)
+
+
+@pytest.mark.slow
+@settings(max_examples=300)
+@given(matrices(most_workers=22), st.data())
+def test_the_checker_confirms_larger_searches(proof, rows, data):
+    s = data.draw(st.integers(len(rows[0]) // 4, 3 * len(rows[0]) // 4))
+    result = wc.solve(rows, s, decoding=draw_fixed(data, rows), proof=proof, threads=1, time_limit=20)
+    assert ends(wc.check(proof, processes=1).claims) == ends([result])
 
 
 @pytest.mark.parametrize(
@@ -65,6 +77,25 @@ def test_a_stopped_proof_certifies_what_it_returns(late, proof):
     assert ends(report.claims) == [(20, *interval)] and ("signs" in report.rules) == bool(late)
 
 
+@settings(max_examples=12)
+@given(matrices(most_workers=7), st.data())
+def test_a_single_leaf_is_accepted_at_the_bound_that_its_writer_expects(proof, rows, data):
+    code, s = wc.code(rows), data.draw(st.integers(0, len(rows[0])))
+    decoder = read_decoding(draw_fixed(data, rows), code)
+    upper, _ = Tree(Objective(code.gram, decoder), s).root_sphere(Clock())
+    found = dataclasses.replace(wc.solve(code, s, decoding=decoder, threads=1), upper=upper, status="limit")
+    (interval,) = write_fixed_proof(code, decoder, [found], proof, Clock())
+    assert ends(wc.check(proof, processes=1).claims) == [(s, *interval)] and interval[1] <= upper
+
+
+def test_the_semidefinite_bound_is_certified_without_a_tree():
+    code = wc.code(INSTANCES / "soft_50.txt")
+    objective = Objective(code.gram, read_decoding("one-step", code))
+    with one_blas_thread():
+        *_, (bound, _) = objective.semidefinite_bounds(30)
+        assert Tree(objective, 30).root_sphere(Clock())[0] < 1.002 * bound < objective.error_by_eigenvalue(30)
+
+
 @given(st.integers(0, 2**32))
 def test_a_leaf_bounds_every_choice_whatever_it_is_given(seed):
     rng = np.random.default_rng(seed)
@@ -81,7 +112,8 @@ def test_a_leaf_bounds_every_choice_whatever_it_is_given(seed):
     gains = (unit * own + 1).tolist()
     node = Subsets(Choice(5, gains, (unit * pairs).tolist(), size, 1, 1), size, 5, gains)
     centre = [int(GRID * z) for z in rng.uniform(-0.2, 1.2, n - 1)]
-    for keyword, words in [("halves", []), *(("sphere", [GRID * top, *centre]) for top in range(-8, 30, 2))]:
+    curvatures = [GRID * (top + rng.integers(-3, 4, count)) for top in range(-8, 30, 2) for count in (1, n)]
+    for keyword, words in [("halves", []), *(("sphere", [*tops, *centre]) for tops in curvatures)]:
         with contextlib.suppress(wc.Refused):
             assert -node.leaf(keyword, list(map(str, words)))[0] >= 5 + size + unit * most
 

@@ -35,13 +35,13 @@ class Choice:
             zip(*(accumulate(sorted(row, reverse=True)[: self.size], initial=0) for row in rows), strict=True)
         )
 
-    def _curves_by_less(self, first: int, curvature: int) -> bool:
-        """Whether eᵀPe ≤ curvature/GRID·‖e‖² for all e on the workers from ``first`` on that sum to zero."""
+    def _curves_by_less(self, first: int, curvatures: tuple[int, ...]) -> bool:
+        """Whether GRID·eᵀPe ≤ Σ curvatureᵢ·eᵢ² for all e on the workers from ``first`` that sum to 0."""
         rows = [row[first:] for row in self.pairs[first:-1]]  # in the basis of differences with the last
         return is_semidefinite(
             [
                 [
-                    curvature * (1 + (i == j)) - GRID * (row[j] - row[-1] - other[-1])
+                    curvatures[i] * (i == j) + curvatures[-1] - GRID * (row[j] - row[-1] - other[-1])
                     for j, other in enumerate(rows)
                 ]
                 for i, row in enumerate(rows)
@@ -90,7 +90,7 @@ class Subsets(NamedTuple):
             most = self.total + (self._halves(first) if self.left else 0)
         elif keyword == "sphere":
             require(self.left, "a sphere needs workers to choose")
-            most = self.total + self._sphere(first, *integers(words, len(self.gains)))
+            most = self.total + self._sphere(first, words)
         else:
             raise Refused(f"{brief(keyword)} is neither a branch nor a leaf")
         return (most - choice.anchor) % choice.step - most, choice.divisor
@@ -101,15 +101,19 @@ class Subsets(NamedTuple):
         best = self.choice.best(first - skipped)[self.left - 1][skipped:]
         return self._largest([2 * gain + pairs for gain, pairs in zip(self.gains, best, strict=True)]) // 2
 
-    def _sphere(self, first: int, curvature: int, *given: int) -> int:
-        """With x the choice and e = x − z, bounding eᵀPe by λ‖e‖² leaves a sum that is linear in x."""
-        require(self.choice.curves_by_less(first, curvature), "the sphere's curvature is too small")
+    def _sphere(self, first: int, words: list[str]) -> int:
+        """With x the choice and e = x − z, bounding eᵀPe by Σ λᵢeᵢ² leaves a sum that is linear in x."""
+        free = len(self.gains)
+        count = 1 if len(words) == free else free  # one curvature for all workers, or one for each
+        numbers = integers(words, count + free - 1)
+        curvatures, given = tuple(numbers[:count]) * (free // count), numbers[count:]
+        require(self.choice.curves_by_less(first, curvatures), "the sphere's curvature is too small")
         centre = [*given, self.left * GRID - sum(given)]  # GRID·z, so that e sums to zero
-        rows = zip(self.choice.pairs[first:], centre, strict=True)
-        bent = [GRID * sum(map(mul, row[first:], centre)) - curvature * z for row, z in rows]
-        scores = [GRID**2 * gain + slope for gain, slope in zip(self.gains, bent, strict=True)]
-        constant = curvature * self.left * GRID**2 - sum(map(mul, bent, centre))
-        return (2 * GRID * self._largest(scores) + constant) // (2 * GRID**3)
+        rows = zip(self.choice.pairs[first:], curvatures, centre, strict=True)
+        bent = [GRID * sum(map(mul, row[first:], centre)) - curvature * z for row, curvature, z in rows]
+        terms = zip(self.gains, bent, curvatures, strict=True)
+        scores = [2 * GRID**2 * gain + 2 * slope + GRID * curvature for gain, slope, curvature in terms]
+        return (GRID * self._largest(scores) - sum(map(mul, bent, centre))) // (2 * GRID**3)
 
     def _largest(self, scores: list[int]) -> int:
         return sum(sorted(scores, reverse=True)[: self.left])

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,6 @@ from worstcase.solver.fixed.kernels.subsets import Tables, search
 from worstcase.solver.fixed.objective import Objective, Programme
 from worstcase.solver.fixed.swaps import swapped
 from worstcase.solver.fixed.tables import path_at, prepare
-from worstcase.solver.search.ceiling import Ceiling
-from worstcase.solver.search.scaled import scale
 from worstcase.support.numbers import float_below, rounded_up
 
 SPHERE_MARGIN = 1e-9
@@ -74,17 +72,10 @@ class FixedEngine:
             incumbent = found if found.error > incumbent.error else incumbent
         return incumbent
 
-    @cached_property
-    def _semidefinite(self) -> Ceiling:
-        return Ceiling(scale(self._objective.gram))
-
-    def _falling_bounds(self, s: int) -> Iterator[float]:
-        yield from self._semidefinite.of_weights(s, self._objective.scaled_weights(s))
-
     def ceiling(self, s: int, deadline: float) -> Fraction:
         best, bounds = self._ceilings.get(s) or (
             self._objective.error_by_eigenvalue(s),
-            self._falling_bounds(s),
+            (bound for bound, _ in self._objective.semidefinite_bounds(s)),
         )
         while s not in self._final and time.monotonic() < deadline:
             if (bound := next(bounds, None)) is None:

@@ -1,7 +1,7 @@
 """A fixed decoder's error as a quadratic in the set of stragglers, exactly and for the search."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +13,8 @@ from worstcase.codes import Gram
 from worstcase.codes.numbers import magnitude
 from worstcase.solver.decoding import FixedDecoder
 from worstcase.solver.exact.values import complement
+from worstcase.solver.search.ceiling import Ceiling
+from worstcase.solver.search.scaled import scale
 
 LARGEST = 2**30  # of a value in a programme, so that doubles hold every sum exactly
 
@@ -81,13 +83,19 @@ class Objective:
     def factor(self, s: int) -> Fraction:
         return self.decoder.factor(self.n - s) / self.gram.scale
 
-    def scaled_weights(self, s: int) -> np.ndarray:
-        """The decoder's weights, for columns and a target of length 1."""
+    @cached_property
+    def _ceiling(self) -> Ceiling:
+        return Ceiling(scale(self.gram))
+
+    def semidefinite_bounds(self, s: int) -> Iterator[tuple[float, np.ndarray]]:
+        """Falling bounds on the error. Each adds Σ uᵢ(yᵢ − yᵢ²) to its multilinear form, and gives u."""
         factor = self.factor(s)
         squares = np.array(
             [factor * factor * int(square) / self.k for square in self.matrix.diagonal()], float
         )
-        return np.sqrt(squares) * np.where(self.decoder.multiples * factor.numerator < 0, -1, 1)
+        weights = np.sqrt(squares) * np.where(self.decoder.multiples * factor.numerator < 0, -1, 1)
+        for bound, multipliers in self._ceiling.of_weights(s, weights):  # for columns of length 1
+            yield bound, multipliers - squares
 
     def _error(self, s: int, linear: int, quadratic: int) -> Fraction:
         factor = self.factor(s)

@@ -1,7 +1,5 @@
 """The order in which the search decides the workers, and what its bounds precompute for that order."""
 
-from functools import cache
-
 import numpy as np
 
 from worstcase.solver.fixed.kernels.subsets import Path, Tables
@@ -38,11 +36,9 @@ def _ordered(programme: Programme) -> tuple[np.ndarray, np.ndarray, int]:
     return order, np.ascontiguousarray(halves[:, :, order]), stride
 
 
-@cache
-def _helmert() -> np.ndarray:
-    """Its first f − 1 rows, cut to f columns, are an orthonormal basis of the vectors that sum to zero."""
-    counts = np.arange(1, WIDEST_SPHERE)[:, None]
-    places = np.arange(WIDEST_SPHERE)
+def helmert(f: int) -> np.ndarray:
+    """Its rows are an orthonormal basis of the vectors of length f that sum to zero."""
+    counts, places = np.arange(1, f)[:, None], np.arange(f)
     return ((places < counts) - counts * (places == counts)) / np.sqrt(counts * (counts + 1))
 
 
@@ -51,7 +47,7 @@ def _spectra(pairs: np.ndarray, t: int, size: float) -> tuple[np.ndarray, np.nda
     vectors = np.zeros((widest * (widest + 1) // 2, widest))
     values, row_sums = np.zeros((2, widest + 1, widest))
     for f in range(3, widest + 1):
-        form, basis, first = pairs[-f:, -f:] / 2, _helmert()[: f - 1, :f], f * (f - 1) // 2
+        form, basis, first = pairs[-f:, -f:] / 2, helmert(f), f * (f - 1) // 2
         values[f, : f - 1], rotation = np.linalg.eigh(basis @ form @ basis.T)
         values[f, f - 1] = values[f, f - 2] + EIGENVALUE_MARGIN * size
         vectors[first : first + f - 1, :f], row_sums[f, :f] = rotation.T @ basis, form.sum(axis=1)

@@ -75,16 +75,16 @@ class Ceiling:
                 point = descend(partial(objective, temperature), point, STEPS_PER_TEMPERATURE, stop)
         return best
 
-    def of_weights(self, s: int, weights: np.ndarray) -> Iterator[float]:
-        """Falling bounds on the error of one fixed decoder, a few steps apart. Only the multipliers move."""
-        n, best = self._problem.n, math.inf
+    def of_weights(self, s: int, weights: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
+        """Falling bounds on one fixed decoder's error, a few steps apart, with the workers' multipliers."""
+        n, best = self._problem.n, (math.inf, weights)
         unit = math.sqrt(weights @ weights / n)
 
         def objective(temperature: float, multipliers: np.ndarray) -> tuple[float, np.ndarray]:
             nonlocal best
             point = np.concatenate([weights / unit, multipliers])
             bound, smoothed, gradient = self._evaluate(n - s, point, unit, temperature)
-            best = min(best, bound)
+            best = (bound, unit**2 * multipliers[:n]) if bound < best[0] else best
             return smoothed, gradient[n:]
 
         if 0 < s < n <= LARGEST_TUNED // 2 and 1e-9 < unit < 1e9:
