@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from worstcase.codes.doubles import shortest_decimals
 from worstcase.codes.limits import require_digits
 from worstcase.codes.numbers import magnitude, narrowest
 
@@ -26,7 +27,16 @@ def plain_decimals(words: Iterable[str], count: int) -> tuple[np.ndarray, int] |
         digits, powers = _split(text)
         mantissas.append(digits)
         exponents.append(np.where(digits != 0, powers, 0))
-    digits, powers = np.concatenate(mantissas), np.concatenate(exponents)
+    return _over_one_power(np.concatenate(mantissas), np.concatenate(exponents), count)
+
+
+def double_decimals(values: np.ndarray, count: int) -> tuple[np.ndarray, int]:
+    """The same for finite doubles, each taken as its shortest decimal."""
+    digits, powers = shortest_decimals(values)
+    return _over_one_power(digits, np.where(digits != 0, powers, 0), count)
+
+
+def _over_one_power(digits: np.ndarray, powers: np.ndarray, count: int) -> tuple[np.ndarray, int]:
     least, most = int(powers.min(initial=0)), int(powers.max(initial=0))
     require_digits(max(10 ** (most - least), magnitude(digits)), count)
     tens = np.array([10**power for power in range(most - least + 1)], dtype=object)

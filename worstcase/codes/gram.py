@@ -1,8 +1,10 @@
 """The exact Gram matrix, from floating-point products in which nothing can round."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from worstcase.codes.columns import Columns
 from worstcase.codes.entries import Entries
 from worstcase.codes.numbers import magnitude
 
+T = TypeVar("T")
 _BAND_CELLS = 1 << 23  # doubles held at once, over all limbs of a band of rows
 _SPARSE_STEP_COST = 100  # one sparse multiply-add, in dense ones
 _SPARSE_START_COST = 2e9  # importing SciPy, in the same unit
@@ -42,9 +45,7 @@ def gram_of(entries: Entries) -> Gram:
     BLAS adds them.
     """
     k, n = entries.shape
-    load = int(np.bincount(entries.columns, minlength=1).max())
-    bits = (53 - load.bit_length()) // 2
-    count = max(1, -(-magnitude(entries.values).bit_length() // bits))
+    bits, count = _limb_sizes(entries)
     # Place p collects the products of limbs i + j = p. The limit on digits keeps count below 2**10,
     # so int64 holds their sum.
     products = np.zeros((2 * count - 1, n, n), np.int64)
@@ -64,6 +65,37 @@ def gram_of_columns(columns: Columns) -> Gram:
     places = held.rows[order], held.owners[order]
     gram = gram_of(Entries((max(1, held.k), held.n), *places, held.values[order], held.scale))
     return replace(gram, k=columns.k, columns=columns)
+
+
+def gram_cost(entries: Entries) -> tuple[int, float]:
+    """How many limbs `gram_of` cuts an entry into, and a rough forecast of its seconds."""
+    (k, n), (_, count) = entries.shape, _limb_sizes(entries)
+    weights = np.bincount(entries.rows).astype(np.float64)
+    pairs = float(weights @ weights)
+    products = count * (count + 1) / 2 * min(k * n * n, _SPARSE_STEP_COST * pairs)
+    return count, 3e-11 * products + 2e-7 * (count - 1) * (min(n * n, pairs) + len(entries))
+
+
+def _limb_sizes(entries: Entries) -> tuple[int, int]:
+    """The bits of a limb, and the limbs of the longest entry."""
+    load = int(np.bincount(entries.columns, minlength=1).max())
+    bits = (53 - load.bit_length()) // 2
+    return bits, max(1, -(-magnitude(entries.values).bit_length() // bits))
+
+
+def once_per_gram(function: Callable[[Gram], T]) -> Callable[[Gram], T]:
+    """Keep what ``function`` gives for a Gram matrix of long integers, on which every pass is slow."""
+    known: WeakKeyDictionary[Gram, T] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembering(gram: Gram) -> T:
+        if gram.matrix.dtype != object:
+            return function(gram)
+        if gram not in known:
+            known[gram] = function(gram)
+        return known[gram]
+
+    return remembering
 
 
 def kron_gram(first: Gram, second: Gram) -> Gram:

@@ -16,6 +16,8 @@ from worstcase.solver.decoding import OPTIMAL, Decoding, FixedDecoder, read_deco
 from worstcase.solver.exact.digest import code_digest
 from worstcase.solver.exact.fragility import warn_if_fragile
 from worstcase.solver.fixed.plan import FixedPlanner
+from worstcase.solver.glance import glance, has_time_to_prepare
+from worstcase.solver.lower_ends import with_exact_lowers
 from worstcase.solver.question import Bounds, Number, Question
 from worstcase.solver.reductions.plan import Plan
 from worstcase.solver.reductions.planner import SHORTCUTS, Planner
@@ -24,10 +26,11 @@ from worstcase.solver.results.result import Curve, Result
 from worstcase.solver.runs.checkpoint import Checkpoint
 from worstcase.solver.runs.coordinator import Coordinator
 from worstcase.solver.runs.pools import open_pool
-from worstcase.solver.runs.progress import show_compiling, show_progress
+from worstcase.solver.runs.progress import show_progress
 from worstcase.solver.sizes import Sizes, one_size, parse_sizes
 from worstcase.support.blas import one_blas_thread
 from worstcase.support.clock import Clock
+from worstcase.support.numbers import short_repr
 
 METHODS = ("auto", "survivor", "straggler", "brute", *sampling.METHODS)
 MOST_THREADS = 1024
@@ -113,12 +116,15 @@ def curve(
     _check_size(code, method, fixed, proof, checkpoint, scheduler)
     if fixed and method not in ("auto", "brute"):
         raise InputError(f"the method {method} is for the optimal decoder: a fixed one takes auto or brute")
+    if method in sampling.METHODS and not (checkpoint is None and scheduler is None and proof is None):
+        raise InputError(f"the method {method} is no search: it takes no proof, checkpoint or scheduler")
+    if not (fixed or proof or has_time_to_prepare(code, clock)):
+        return Curve(tuple(glance(code, sizes, question)), code.name)
     if method in sampling.METHODS:
-        if not (checkpoint is None and scheduler is None and proof is None):
-            raise InputError(f"the method {method} is no search: it takes no proof, checkpoint or scheduler")
         with clock.catching_interrupts(), one_blas_thread():
             sampled = sampling.sample(code.gram, sizes, method, trials, seed, clock)
         results = [dataclasses.replace(result, at_most=question.bounds.get(result.s)) for result in sampled]
+        results = with_exact_lowers(results, code, None, question, clock)
         return Curve(tuple(results), code.name, code_digest(code))
 
     if proof is not None:
@@ -137,6 +143,7 @@ def curve(
     planner = FixedPlanner(*settings, fixed) if fixed else Planner(*settings)
     with one_blas_thread():
         results, failure = _search(code, sizes, question, planner, threads, scheduler, saved, progress)
+        results = with_exact_lowers(results, code, fixed, question, clock)
         if fixed:
             results = [dataclasses.replace(result, decoding=fixed.name, _fixed=fixed) for result in results]
         elif not code.is_large:
@@ -160,10 +167,10 @@ def _check_options(
     if unknown := shortcuts.difference(SHORTCUTS):
         raise InputError(f"unknown shortcut {next(iter(unknown))!r}: choose from {', '.join(SHORTCUTS)}")
     if threads is not None and not (isinstance(threads, numbers.Integral) and 1 <= threads <= MOST_THREADS):
-        raise InputError(f"the number of threads must be from 1 to {MOST_THREADS}, not {threads!r}")
+        raise InputError(f"the number of threads must be from 1 to {MOST_THREADS}, not {short_repr(threads)}")
     for name, number, least in (("seed", seed, 0), ("trials", trials, 1)):
         if not (isinstance(number, numbers.Integral) and number >= least):
-            raise InputError(f"{name} must be a whole number, {least} or more, not {number!r}")
+            raise InputError(f"{name} must be a whole number, {least} or more, not {short_repr(number)}")
 
 
 def _check_size(code: Code, method: str, fixed: FixedDecoder | None, *extras: object) -> None:
@@ -206,9 +213,9 @@ def _search(
     jobs = list(dict.fromkeys(plan.request(sizes)))
     if checkpoint is not None:
         checkpoint.restore(jobs)
-    with clock.compiling(), show_compiling(progress):
-        for engine in dict.fromkeys(job.engine for job in jobs if not job.finished):
-            engine.warm_up()
+    for engine in dict.fromkeys(job.engine for job in jobs if not job.finished):
+        engine.warm_up()
+    clock.deadline = max(clock.deadline, time.monotonic())  # start-up must not use up the grace
     with open_pool(jobs, threads, scheduler, clock) as pool, clock.catching_interrupts():
         aims = partial(question.aims, plan, sizes) if question.is_asked else None
         try:

@@ -13,7 +13,6 @@ from worstcase.errors import InputError
 from worstcase.support.numbers import short_repr
 
 GRACE = 0.4  # seconds after a stop that may go into a better interval
-LONGEST_LOAD = 3.0  # seconds
 
 
 class Undecided(Exception):
@@ -72,15 +71,6 @@ class Clock:
     def interrupt(self) -> None:
         self.interrupted = True
         self.deadline = min(self.deadline, time.monotonic())
-
-    @contextmanager
-    def compiling(self) -> Iterator[None]:
-        """Loading cached kernels counts against the limit; compiling them after an install does not."""
-        began = time.monotonic()
-        yield
-        if (spent := time.monotonic() - began) > LONGEST_LOAD and not self.interrupted:
-            self.deadline += spent
-        self.deadline = max(self.deadline, time.monotonic())  # start-up must not use up the grace
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

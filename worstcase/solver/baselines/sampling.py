@@ -9,7 +9,8 @@ from worstcase.solver.results.result import Result
 from worstcase.solver.search.ceiling import Ceiling
 from worstcase.solver.search.incumbents import Appraiser
 from worstcase.solver.search.scaled import Scaled, scale
-from worstcase.support.clock import Clock
+from worstcase.support import jit
+from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.numbers import rounded_up
 
 METHODS = ("greedy", "random")
@@ -37,9 +38,6 @@ def sample(gram: Gram, sizes: list[int], method: str, trials: int, seed: int, cl
     appraiser, ceiling = Appraiser(gram, problem, clock), Ceiling(problem)
     if method == "greedy":
         from worstcase.solver.search.local import greedy
-
-        with clock.compiling():
-            greedy(scale(Gram(np.array([[1]]), np.array([1]), 1, 1)), 1, np.inf)
     results = []
     for done, s in enumerate(sizes):
         began = time.monotonic()
@@ -47,7 +45,11 @@ def sample(gram: Gram, sizes: list[int], method: str, trials: int, seed: int, cl
         if clock.overdue():
             incumbent, tried = appraiser.last_resort(s), 1
         elif method == "greedy":
-            incumbent, tried = appraiser.appraise(greedy(problem, s, deadline), deadline), 1
+            try:
+                with jit.waiting(clock):
+                    incumbent, tried = appraiser.appraise(greedy(problem, s, deadline), deadline), 1
+            except OutOfTime:  # its kernel is still being compiled
+                incumbent, tried = appraiser.last_resort(s), 1
         else:
             stragglers, tried = _worst_of_random(problem, s, trials, seed, deadline, clock)
             incumbent = appraiser.appraise(stragglers, deadline)

@@ -136,4 +136,5 @@ def _result(document: Mapping[str, Any], entry: Mapping[str, Any]) -> Result:
         interrupted,
         at_most=at_most,
         decoding=decoding,
+        lower_is_exact=str(entry.get("lower_is_exact")).lower() == "true",
     )

@@ -31,7 +31,7 @@ class Result:
 
     ``status`` is "optimal" when the two meet, "gap" when they are as close as was asked, "limit" when the
     search was stopped otherwise, and "sampled" for a heuristic. ``stragglers`` is the worst set found; its
-    error is ``lower``, or at least ``lower`` when a stop left no time to value a very large set exactly.
+    error is ``lower`` if ``lower_is_exact``, and otherwise at least that: there was no time to value it.
     """
 
     n: int
@@ -49,6 +49,11 @@ class Result:
     at_most: Fraction | None = None  # the bound that was asked about
     decoding: str = OPTIMAL
     _fixed: FixedDecoder | None = field(default=None, compare=False)
+    lower_is_exact: bool = False
+
+    def __post_init__(self) -> None:
+        if self.lower == self.upper:
+            object.__setattr__(self, "lower_is_exact", True)
 
     @property
     def holds(self) -> bool | None:
@@ -79,7 +84,10 @@ class Result:
             raise WorstcaseError("this result was loaded without its decoder: pass code= and decoding=")
         require_decoder(self.n)
         if self._gram is None:
-            raise WorstcaseError("this result was loaded without its code: pass code= when loading it")
+            raise WorstcaseError(
+                "this result was loaded without its code, or there was no time to prepare that: "
+                "pass code= when loading it, or allow more time"
+            )
         return decoder(self._gram, self.stragglers)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -98,6 +106,7 @@ class Result:
             "method": self.method,
             "nodes": self.nodes,
             "seconds": self.seconds,
+            "lower_is_exact": self.lower_is_exact,
             **asked,
         }
 

@@ -10,9 +10,9 @@ from functools import partial
 
 from worstcase.solver.runs.job import Job
 from worstcase.support import jit
-from worstcase.support.clock import LONGEST_LOAD
 
 QUIET_SECONDS = 1.5
+LONGEST_LOAD = 3.0  # seconds
 COMPILING = "compiling kernels, once for this install"
 Show = Callable[[float, str], None]
 

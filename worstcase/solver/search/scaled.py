@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from worstcase.codes import Gram
+from worstcase.codes.gram import once_per_gram
 
 ROUNDOFF = 2.0**-53
 SHARP_MARGIN = 1e-6  # an inverse less accurate than this is taken with an extra ridge
@@ -56,12 +57,15 @@ class Scaled:
         return 1.0 - 2 * self.ridge - np.concatenate([[0.0], np.cumsum(last_row**2)])
 
 
+@once_per_gram
 def scale(gram: Gram) -> Scaled:
     n = gram.n
     diagonal = gram.matrix.diagonal().tolist()
     matrix, sums = gram.matrix, gram.sums
     if matrix.dtype == object:  # bring each column into the range of floats by a power of two
         powers = np.array([1 << (entry.bit_length() // 2) for entry in diagonal], object)
+        if max(diagonal) < 2**1000:  # the same doubles, without a long division for each
+            powers, matrix, sums = powers.astype(float), matrix.astype(float), sums.astype(float)
         matrix, sums = matrix / np.outer(powers, powers), sums / powers
     bordered = np.empty((n + 1, n + 1))
     bordered[:n, :n], bordered[n, :n], bordered[:n, n], bordered[n, n] = matrix, sums, sums, gram.k
