@@ -10,6 +10,7 @@ from worstcase.solver.search import flats
 from worstcase.solver.search.kernels import layout
 from worstcase.solver.search.kernels.lanes import WIDTH
 from worstcase.solver.search.kernels.layout import Workspace
+from worstcase.solver.search.kernels.semidefinite import MOST_RELAXED
 from worstcase.solver.search.kernels.survivor import FIRST_SHRINKAGE
 from worstcase.solver.search.scaled import Inverse, Scaled
 from worstcase.solver.search.symmetry import Symmetry
@@ -17,6 +18,9 @@ from worstcase.support.numbers import float_below
 
 WORKSPACE_BYTES = 32 << 20  # past this the stack of nodes is cut short, and deep nodes are rebuilt
 FEWEST_LEVELS = 3
+# The semidefinite bound beats the scores from so many free workers, and once the square of the number
+# to choose is this share of them.
+FEWEST_RELAXED, RELAXED_CHOICES = 21, 0.4
 CLOSED = -1.0  # the bound of a node that exact arithmetic has dealt with
 
 
@@ -49,6 +53,7 @@ def allocate(
     rules = np.zeros(1, layout.RULES)
     rules["ridge"], rules["near_tie"] = problem.ridge, 1e3 * problem.ridge
     rules["use_decoder"] = use_decoder
+    rules["fewest_relaxed"], rules["relaxed_choices"] = FEWEST_RELAXED, RELAXED_CHOICES
     if inverse is not None:
         rules["use_inverse"], rules["inverse_is_sharp"] = True, inverse.is_sharp
         rules["inverse_margin"] = inverse.margin(s)
@@ -62,6 +67,9 @@ def allocate(
         watches=np.zeros((depth, len(symmetry.automorphisms), 2), np.int32),
         path=np.zeros(n, np.int64),
         scratch=aligned_zeros(layout.SCRATCH, n),
+        sheets=aligned_zeros(4, layout.DIMENSIONS, n),
+        prices=np.zeros((depth, layout.DIMENSIONS)),
+        factor=aligned_zeros(min(n, MOST_RELAXED) + 4, min(n, MOST_RELAXED)),
         column=aligned_zeros(n * WIDTH),
         flats=np.zeros((flats.MOST_FLATS, layout.OUTSIDERS + side), np.int64),
         residues=aligned_zeros(side, side),
@@ -115,7 +123,7 @@ def load(space: Workspace, problem: Scaled, inverse: Inverse | None, s: int, sub
 
     node = space.nodes[0]
     node["free"], node["quota"], node["depth"] = size, s - len(straggled), len(path)
-    node["watched"], node["scanned"] = space.watches.shape[1], 0
+    node["watched"], node["scanned"], node["pace"] = space.watches.shape[1], 0, 0.0
     node["bound"], node["asked"], node["shrinkage"] = subproblem.bound, math.inf, FIRST_SHRINKAGE
 
     schur, pivots = _eliminated(problem.block([*kept, *free, n], problem.ridge), len(kept))

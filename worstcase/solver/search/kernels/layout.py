@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+DIMENSIONS = 8  # of the directions of the relaxation; a multiple of 4
+
 NODE = np.dtype(
     [
         ("free", np.int64),
@@ -23,6 +25,7 @@ NODE = np.dtype(
         ("denominator", np.float64),  # bounds the denominator of k times the exact residual
         ("bound", np.float64),  # the best upper bound proved for this node or an ancestor
         ("shrinkage", np.float64),  # how far the trial decoder is pulled towards zero
+        ("pace", np.float64),  # the step of the relaxation's decoder; 0 until the relaxation has begun
         ("asked", np.float64),  # the residual at which exact arithmetic was last consulted
     ],
     align=True,
@@ -35,7 +38,9 @@ RULES = np.dtype(
         ("ridge", np.float64),
         ("near_tie", np.float64),
         ("inverse_margin", np.float64),
+        ("relaxed_choices", np.float64),  # with fewest_relaxed, which nodes get the semidefinite bound
         ("prime", np.float64),
+        ("fewest_relaxed", np.int64),
         ("rank", np.int64),  # rows of residues in use
         ("flats", np.int64),  # safe flats in use
         ("level", np.int64),
@@ -52,12 +57,16 @@ RULES = np.dtype(
 # Matrices of a node: the Gram matrix of the free columns with the kept ones projected out; its inverse.
 SCHUR, INVERSE = range(2)
 # Vectors of a node: the free columns' products with the residual; their weights if all answer; the
-# trial decoder; and how often each has lately been among the stragglers of the decoder bound.
-CORRELATION, WEIGHT, DECODER, SUSPICION = range(4)
-VECTORS = 4
+# trial decoder; how often each has lately been among the stragglers of the score bound; and from there on
+# the coordinates of their directions in the relaxation.
+CORRELATION, WEIGHT, DECODER, SUSPICION, DIRECTIONS = range(5)
+VECTORS = DIRECTIONS + DIMENSIONS
 # Scratch vectors.
 PIVOT, PRODUCT, SURVIVAL, LINEAR, SHIFT, SCALE, SCORE, EXCESS, UNUSED = range(9)
-SCRATCH = 9
+IS_FREE, DIAGONAL, SLOPE, STRIDE, MULTIPLIER, LENGTH = range(9, 15)
+SCRATCH = 15
+# Scratch with a row for each dimension of the relaxation.
+WEIGHTED, LEFTOVER, AIM, MOMENTUM = range(4)
 # Fields of a flat: its rank, how many workers are outside it, and from there on those workers.
 RANK, SIZE, OUTSIDERS = range(3)
 # Slots of workers that are not free.
@@ -74,6 +83,9 @@ class Workspace(NamedTuple):
     watches: np.ndarray  # [level, watch] (automorphism, decisions it has been seen to respect)
     path: np.ndarray  # decisions in order: j straggles, ~j is kept
     scratch: np.ndarray  # [scratch vector, padded slot]
+    sheets: np.ndarray  # [sheet, dimension, padded slot]
+    prices: np.ndarray  # [level, dimension] the relaxation's multipliers for the number of survivors
+    factor: np.ndarray  # [padded slot, padded slot] room for a Cholesky factor
     column: np.ndarray  # WIDTH columns of a matrix, row after row
     flats: np.ndarray  # [flat, field] spans that cannot beat the incumbent
     residues: np.ndarray  # [row, padded worker] the matrix modulo the prime

@@ -8,9 +8,11 @@ import math
 
 import numpy as np
 
+from worstcase.solver.search.kernels.algebra import subtract
 from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
 from worstcase.solver.search.kernels.layout import (
     CORRELATION,
+    DIMENSIONS,
     INVERSE,
     KEPT,
     PIVOT,
@@ -39,15 +41,12 @@ def eliminate(matrix: np.ndarray, vector: np.ndarray, pivot: np.ndarray, slot: i
     share = vector[slot] * scale
     for start in range(0, last + 1, WIDTH):
         store(pivot, start, load(matrix[slot], start) * splat(scale))
-    for start in range(0, last + 1, WIDTH):
-        store(vector, start, load(vector, start) - load(pivot, start) * splat(share))
+    subtract(vector, pivot, share, 0, last + 1)
     pivot[slot] = pivot[last]
     store(pivot, last, splat(0.0))
     _delete(matrix, slot, last)
-    for start in range(0, last, WIDTH):
-        lanes = load(pivot, start)
-        for row in range(last):
-            store(matrix[row], start, load(matrix[row], start) - lanes * splat(pivot[row]))
+    for row in range(last):
+        subtract(matrix[row], pivot, pivot[row], 0, last)
     return share * share
 
 
@@ -94,8 +93,8 @@ def straggle(space: Workspace, level: int, slot: int) -> None:
 
 @inner_step
 def copy_rows(source: np.ndarray, target: np.ndarray, rows: int, columns: int) -> None:
-    for start in range(0, columns, WIDTH):
-        for row in range(rows):
+    for row in range(rows):
+        for start in range(0, columns, WIDTH):
             store(target[row], start, load(source[row], start))
 
 
@@ -108,6 +107,8 @@ def copy_node(space: Workspace, level: int) -> None:
     for matrix in range(2 if space.rules[0]["use_inverse"] else 1):
         copy_rows(space.matrices[level, matrix], space.matrices[child, matrix], free, free)
     copy_rows(space.vectors[level], space.vectors[child], space.vectors.shape[1], free)
+    for dimension in range(DIMENSIONS):
+        space.prices[child, dimension] = space.prices[level, dimension]
     for worker in range(space.slots.shape[1]):
         space.workers[child, worker] = space.workers[level, worker]
         space.slots[child, worker] = space.slots[level, worker]

@@ -11,7 +11,9 @@ from worstcase.solver.search.kernels.layout import SCORE, Workspace
 from worstcase.solver.search.kernels.least_squares import most_useful
 from worstcase.solver.search.kernels.moves import copy_node, keep, straggle
 from worstcase.solver.search.kernels.orbits import keep_images, keep_twins
+from worstcase.solver.search.kernels.relaxation import most_contested
 from worstcase.solver.search.kernels.selection import best_slot
+from worstcase.solver.search.kernels.semidefinite import is_relaxable, relaxed_bound
 from worstcase.solver.search.kernels.spans import stays_safe
 from worstcase.solver.search.kernels.straggler import inverse_bound
 from worstcase.solver.search.kernels.survivor import counts_survivors, decoder_bound, refit_decoder
@@ -51,8 +53,8 @@ def _fix(space: Workspace, level: int, others: float, by_survivors: bool) -> int
 
 
 @inner_step
-def _bound_and_branch(space: Workspace, level: int) -> int:
-    """Try the quadratic bounds, fix what they allow, and let the last one choose the branch worker."""
+def _score(space: Workspace, level: int) -> int:
+    """Try the bounds that score workers, fix what they allow, and let the last one choose the branch."""
     node, rules, score = space.nodes[level], space.rules[0], space.scratch[SCORE]
     quota = node["quota"]
     if not _is_boundable(space, level):
@@ -84,6 +86,7 @@ def _bound_and_branch(space: Workspace, level: int) -> int:
 
 @inner_step
 def _examine(space: Workspace, level: int) -> int:
+    """Apply the rules that cost little. BRANCH means that the node is worth bounding."""
     node, rules = space.nodes[level], space.rules[0]
     threshold = rules["threshold"]
     if node["bound"] <= threshold or node["free"] < node["quota"]:
@@ -119,7 +122,7 @@ def _examine(space: Workspace, level: int) -> int:
         return CHANGED
     rules["nodes"] += 1
     node["branch"] = useful
-    return _bound_and_branch(space, level)
+    return BRANCH
 
 
 @step
@@ -127,7 +130,7 @@ def search(space: Workspace, budget: int, fresh: bool) -> int:
     """Search on from the current level until about ``budget`` matrix entries have been touched."""
     rules = space.rules[0]
     level = rules["level"]
-    if fresh and rules["use_decoder"] and _is_boundable(space, level):
+    if fresh and rules["use_decoder"] and _is_boundable(space, level) and not is_relaxable(space, level):
         for _ in range(FIRST_SWEEPS):
             refit_decoder(space, level)
             refit_decoder(space, level)
@@ -137,6 +140,13 @@ def search(space: Workspace, budget: int, fresh: bool) -> int:
         node = space.nodes[level]
         rules["budget"] -= node["free"] ** 2 + node["watched"] + 32
         verdict = _examine(space, level)
+        if verdict == BRANCH and is_relaxable(space, level):
+            if relaxed_bound(space, level) <= rules["threshold"]:
+                verdict = PRUNED
+            else:
+                node["branch"] = most_contested(space, level)
+        elif verdict == BRANCH:
+            verdict = _score(space, level)
         if verdict == PRUNED:
             if level == 0:
                 return FINISHED
