@@ -94,9 +94,7 @@ def test_whole_curves_from_just_below_the_worst(name):
         assert search(gram, s, worst * (1 - Fraction(1, 10**12))).incumbent.error == worst
 
 
-@pytest.mark.parametrize(
-    ("code", "s"), [(INSTANCES / "soft_40.txt", 18), ("bernoulli(36,60,0.5)", 16)]
-)
+@pytest.mark.parametrize(("code", "s"), [(INSTANCES / "soft_40.txt", 18), ("bernoulli(36,60,0.5)", 16)])
 def test_it_saves_most_nodes_on_sparse_and_dense_codes(code, s, monkeypatch):
     gram, worst = wc.code(code).gram, wc.solve(code, s).error
     relaxed = search(gram, s, worst).nodes

@@ -20,7 +20,7 @@ WORKSPACE_BYTES = 32 << 20  # past this the stack of nodes is cut short, and dee
 FEWEST_LEVELS = 3
 # The semidefinite bound beats the scores from so many free workers, and once the square of the number
 # to choose is this share of them.
-FEWEST_RELAXED, RELAXED_CHOICES = 21, 0.4
+FEWEST_RELAXED, RELAXED_CHOICES = 21, 0.6
 CLOSED = -1.0  # the bound of a node that exact arithmetic has dealt with
 
 

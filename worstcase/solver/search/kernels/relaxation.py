@@ -32,8 +32,8 @@ from worstcase.solver.search.kernels.survivor import DAMPING
 from worstcase.support.jit import inline_step, inner_step
 
 # Any values give valid bounds. These gave the least work on a range of codes, and none is critical.
-FULL_PACE = 0.3  # of a Jacobi step of the decoder
-ABSENCE_DAMPING = 0.1  # slows the weight of a worker that hardly survives
+FULL_PACE = 0.2  # of a Jacobi step of the decoder
+ABSENCE_DAMPING = 0.3  # slows the weight of a worker that hardly survives
 INERTIA = 0.3  # of a direction, in units of its worker's own term
 CARRY = 0.45  # of a direction's last move
 TINY = 1e-60
@@ -212,9 +212,10 @@ def most_contested(space: Workspace, level: int) -> int:
 
     Straggling a worker costs the adversary its multiplier, as far as it was to survive. Keeping it
     costs the rest, and lets its weight answer the stragglers. With few stragglers that branch is the larger.
+    What it would explain alone counts a little too. The exponents are empirical.
     """
     node, scratch = space.nodes[level], space.scratch
-    importance = 0.1 + 1.5 * node["quota"] / node["free"]
+    importance = 1.5 * node["quota"] / node["free"] - 0.2
     best, most = 0, -math.inf
     for slot in range(node["free"]):
         own, weight = scratch[DIAGONAL, slot], space.vectors[level, DECODER, slot]
@@ -222,8 +223,9 @@ def most_contested(space: Workspace, level: int) -> int:
         hold, answer = abs(scratch[MULTIPLIER, slot] - own * weight * weight), 0.0
         for dimension in range(DIMENSIONS):
             answer += space.sheets[LEFTOVER, dimension, slot] ** 2
-        if_kept = answer / (own + DAMPING) + 0.5 * hold * (1.0 - chance)
-        promise = if_kept * (hold * abs(chance) + TINY) ** importance
+        if_kept = answer / (own + DAMPING) + 0.3 * hold * (1.0 - chance)
+        alone = space.vectors[level, CORRELATION, slot] ** 2 / (own + DAMPING)
+        promise = if_kept * (hold * abs(chance) + 1e-9) ** importance * math.sqrt(math.sqrt(alone))
         if promise > most:
             best, most = slot, promise
     return best

@@ -24,7 +24,7 @@ FEWEST_RELAXED, MOST_RELAXED = (
 CHOICES = 0.4  # it pays once the square of the number to choose is this share of the free workers
 FIRST_SWEEPS, FEWEST_SWEEPS, MOST_SWEEPS = 20, 2, 30
 SLACK_USED = 0.97
-HOPELESS, PROMISING = 0.15, 2.5  # slack for each unit of doubt, to give up below and to factorise above
+HOPELESS, PROMISING = 0.15, 2.0  # slack for each unit of doubt, to give up below and to factorise above
 
 
 @inner_step

@@ -6,6 +6,7 @@ residual - 2 c_Q·x_Q + x_Q' A x_Q. That bounds the optimal error whatever x is,
 
 import numpy as np
 
+from worstcase.solver.search.kernels.algebra import subtract
 from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
 from worstcase.solver.search.kernels.layout import (
     CORRELATION,
@@ -35,14 +36,16 @@ FEW_SURVIVORS = 0.75  # with fewer survivors than this per straggler to choose, 
 
 @inner_step
 def _multiply(matrix: np.ndarray, vector: np.ndarray, size: int, out: np.ndarray) -> None:
+    """out = matrix @ vector, four rows at a time."""
     for start in range(0, size, WIDTH):
-        even = odd = splat(0.0)
-        for row in range(0, size - 1, 2):
-            even = even + load(matrix[row], start) * splat(vector[row])
-            odd = odd + load(matrix[row + 1], start) * splat(vector[row + 1])
-        if size % 2:
-            even = even + load(matrix[size - 1], start) * splat(vector[size - 1])
-        store(out, start, even + odd)
+        store(out, start, splat(0.0))
+    for row in range(0, size - 3, 4):
+        a, b, c, d = vector[row], vector[row + 1], vector[row + 2], vector[row + 3]
+        for start in range(0, size, WIDTH):
+            two = load(out, start) + load(matrix[row], start) * a + load(matrix[row + 1], start) * b
+            store(out, start, two + load(matrix[row + 2], start) * c + load(matrix[row + 3], start) * d)
+    for row in range(size - size % 4, size):
+        subtract(out, matrix[row], -vector[row], 0, size)
 
 
 @inner_step
@@ -68,10 +71,8 @@ def refit_decoder(space: Workspace, level: int) -> None:
         own = schur[slot, slot]
         wanted = vectors[CORRELATION, slot] + own * expected[slot]
         weight = (wanted - overlap[slot]) * (1.0 / (own * (1.0 + node["shrinkage"] * loss) + DAMPING))
-        change = splat(survival[slot] * weight - expected[slot])
         decoder[slot] = weight
-        for start in range(slot - slot % WIDTH, free, WIDTH):
-            store(overlap, start, load(overlap, start) + load(schur[slot], start) * change)
+        subtract(overlap, schur[slot], expected[slot] - survival[slot] * weight, slot - slot % WIDTH, free)
 
 
 @inner_step
