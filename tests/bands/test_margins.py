@@ -65,6 +65,15 @@ def test_a_stiffness_that_passes_holds_exactly(plain, length):
         assert flint.fmpq_mat(minor).det() > 0
 
 
+@pytest.mark.parametrize("length", range(2, 9))
+def test_potentials_stay_in_range_where_solving_for_them_fails(plain, length):
+    tube = np.array([[[0, 0, 1]] * 2, [[1, 2, length]] * 2])
+    for power in range(10, 20):
+        space = new_space(plain.network(3, length, Fraction(1, 10**30), Fraction(1, 10**power)))
+        price_potentials(tube, space)
+        assert 0 <= space.potentials.min() <= space.potentials.max() <= 1
+
+
 @given(ties, ties, st.integers(1, 19))
 def test_conductances_and_bounds_are_rounded_outwards(plain, ground, source, s):
     network = plain.network(4, 5, ground, source)
@@ -92,12 +101,17 @@ def test_weights_too_long_for_integers_are_rounded_up(plain, ground, source, dig
     assert uniform_floors(network)[12] <= network.conductance(np.ones((3, 4), dtype=bool))
 
 
-@given(st.integers(1, 20), st.sampled_from([-1, 1]))
-def test_a_near_tie_between_blocks_is_settled_exactly(plain, source, side):
-    """Two survivors in one row of a 2 x 2 grid, or in one column, differ only by the ties."""
-    network = plain.network(2, 2, Fraction(source, 7) + Fraction(side, 10**30), Fraction(source, 7))
-    pairs = np.array([[1, 1], [0, 0]], dtype=bool), np.array([[1, 0], [1, 0]], dtype=bool)
-    assert worst_block(network, 2)[0] == min(map(network.conductance, pairs))
+@pytest.mark.parametrize("source", range(2, 10))
+def test_a_near_tie_between_blocks_is_settled_exactly(plain, source):
+    """As the ground's tie falls, a row of four overtakes a column of three with one more beside it."""
+    row, column = np.zeros((2, 3, 4), dtype=bool)
+    row[0] = column[:, 0] = column[0, 1] = True
+    grounds = [Fraction(1, 100), Fraction(100)]
+    for _ in range(70):
+        network = plain.network(3, 4, sum(grounds) / 2, source)
+        by_row, by_column = network.conductance(row), network.conductance(column)
+        assert worst_block(network, 4)[0] <= min(by_row, by_column)
+        grounds[by_row > by_column] = network.ground
 
 
 @pytest.mark.parametrize(

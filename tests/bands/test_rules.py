@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from worstcase.proofs.tubes import can_cut
+from worstcase.proofs.tubes import SHARES, can_cut, least_outside
 from worstcase.solver.bands import from_factors
 from worstcase.solver.bands.estimates import uniform_floors, worst_block
-from worstcase.solver.bands.kernels.costs import price_potentials, price_uniform
+from worstcase.solver.bands.kernels.costs import price_lines, price_potentials, price_uniform
 from worstcase.solver.bands.kernels.search import trim
 from worstcase.solver.bands.kernels.space import new_space
 from worstcase.solver.bands.kernels.tubes import END, HIGH, LOW, START, narrow
@@ -83,21 +83,44 @@ def test_the_mirror_rule_keeps_a_band_or_its_transpose(plain):
         assert cells.tobytes() in shapes or cells[::-1, ::-1].T.tobytes() in shapes
 
 
-def priced_tubes(network, bands, seed, count):
-    """Random tubes without gaps, with the bands of m cells in each, after each of the two bounds."""
-    random, space = np.random.default_rng(seed), new_space(network)
+def random_tubes(bands, random, count):
+    """Tubes without gaps, each with a size m > 0 and its bands of that size."""
     starts, ends = bands.paths[:, 0], bands.paths[:, 1]
     gapless = (starts[:, 0] == 0) & (starts[:, 1:] <= ends[:, :-1]).all(axis=1)
-    gapless &= ((starts < ends) | (ends == 0)).all(axis=1)
+    gapless &= ((starts < ends) | (ends == 0)).all(axis=1) & (bands.sizes > 0)
     for _ in range(count):
         chosen = random.choice(np.flatnonzero(gapless), size=random.integers(1, 5))
         tube, m = tube_around(bands.paths[chosen]), int(bands.sizes[chosen[0]])
-        if m:
-            members = np.flatnonzero(inside(tube, bands.paths) & gapless & (bands.sizes == m))
-            trim(tube, m, price_uniform(tube, random.random(), space), math.inf, space)
-            yield members, space.through
-            trim(tube, m, price_potentials(tube, space), math.inf, space)
-            yield members, space.through
+        yield tube, m, np.flatnonzero(inside(tube, bands.paths) & gapless & (bands.sizes == m))
+
+
+def priced_tubes(network, bands, seed, count):
+    """The bands of random tubes, and the bounds of their steps, after each of the two bounds."""
+    random, space = np.random.default_rng(seed), new_space(network)
+    for tube, m, members in random_tubes(bands, random, count):
+        trim(tube, m, price_uniform(tube, random.random(), space), math.inf, space)
+        yield members, space.through
+        trim(tube, m, price_potentials(tube, space), math.inf, space)
+        yield members, space.through
+
+
+@settings(max_examples=10)
+@given(ties, ties, st.integers(0, 999))
+def test_on_any_potentials_the_bound_is_just_below_the_checkers(plain, ground, source, seed):
+    network, random = plain.network(4, 5, ground, source), np.random.default_rng(seed)
+    space, nowhere = new_space(network), [range(0)] * 4
+    for tube, m, _ in random_tubes(plain.bands(network), random, 20):
+        price_potentials(tube, space)
+        potentials = random.integers(2**40, size=9)
+        space.potentials[:] = potentials / 2**40
+        floor = trim(tube, m, price_lines(tube, space), math.inf, space)
+        places = [[range(low, high + 1) for low, high in path.T.tolist()] for path in tube]
+        given = int(space.share[0] * SHARES), 2**40, potentials.tolist()
+        assert (
+            floor
+            <= least_outside(plain.integral(network), places, (nowhere, nowhere), m, *given)
+            < floor + 1e-6
+        )
 
 
 def bounds_along(through, paths):

@@ -179,6 +179,14 @@ def test_no_band_that_a_tube_leaf_drops_has_less_gain(shape, first, second, seed
                 )
 
 
+@given(st.integers(-50, 50), st.lists(st.integers(-9, 9), min_size=6, max_size=6), st.integers(1, 99))
+def test_a_lines_two_ends_pay_at_least_its_penalty(current, flows, stiffness):
+    at_start, at_end = tubes._penalties(current, flows, range(1, 5), range(2, 7), stiffness)
+    for a, b in product(at_start, at_end):
+        if a < b:
+            assert (at_start[a] + at_end[b]) * stiffness >= tubes.SHARES * (current - sum(flows[a:b])) ** 2
+
+
 coefficient = st.integers(1, 9) | st.builds(pow, st.just(10), st.integers(0, 25))
 
 

@@ -21,12 +21,20 @@ def worst_block(product: Product, m: int) -> tuple[Fraction, Cells]:
 
     Every rectangle of at least m cells contains such a block, so this is no weaker than Theorem 6.
     """
-    n1, n2, ground, source = product.n1, product.n2, product.ground, product.source
-    by_rows, rows = _worst_rows(n1, n2, ground, source, m)
-    by_columns, columns = _worst_rows(n2, n1, source, ground, m)
-    if by_rows <= by_columns:
-        return by_rows, _block(n1, n2, rows, m)
-    return by_columns, _block(n2, n1, columns, m).T
+    views = product, product.transposed()
+    rough = {}
+    for turned, view in enumerate(views):
+        ties = float(view.ground), float(view.source)
+        for rows in range(-(-m // view.n2), min(view.n1, m) + 1):
+            rough[turned, rows] = _block_conductance(rows, m, *ties)
+    cutoff = min(rough.values()) * _NEAR_TIE  # floats only shortlist
+    conductance, turned, rows = min(
+        (_block_conductance(rows, m, views[turned].ground, views[turned].source), turned, rows)
+        for (turned, rows), value in rough.items()
+        if value <= cutoff
+    )
+    cells = _block(views[turned].n1, views[turned].n2, rows, m)
+    return conductance, cells.T if turned else cells
 
 
 def uniform_floors(product: Product) -> list[Fraction]:
@@ -41,14 +49,6 @@ def uniform_floors(product: Product) -> list[Fraction]:
 def theorem5_floor(product: Product, m: int) -> Fraction:
     """The paper's Theorem 5, as a conductance."""
     return m / (1 + product.n2 / product.ground + product.n1 / product.source)
-
-
-def _worst_rows(n1: int, n2: int, ground: Fraction, source: Fraction, m: int) -> tuple[Fraction, int]:
-    """The least conductance of a block, and its number of rows. Floats only shortlist."""
-    ties = float(ground), float(source)
-    rough = {rows: _block_conductance(rows, m, *ties) for rows in range(-(-m // n2), min(n1, m) + 1)}
-    cutoff = min(rough.values()) * _NEAR_TIE
-    return min((_block_conductance(rows, m, ground, source), rows) for rows in rough if rough[rows] <= cutoff)
 
 
 def _block_conductance(rows: int, m: int, ground: Number, source: Number) -> Number:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import flint
@@ -63,6 +64,10 @@ class Product:
         """The number of workers."""
         return self.n1 * self.n2
 
+    @cached_property
+    def _workers(self) -> NDArray[np.intp]:
+        return np.array(self.grid)
+
     def transposed(self) -> Product:
         """The same code with its factors in the other order."""
         grid = tuple(zip(*self.grid, strict=True))
@@ -80,7 +85,7 @@ class Product:
         """The survivors that ``stragglers`` leave, laid out on the grid."""
         survives = np.ones(self.n, dtype=bool)
         survives[list(stragglers)] = False
-        return survives[np.array(self.grid)]
+        return survives[self._workers]
 
     def band(self, starts: NDArray, ends: NDArray) -> Cells:
         """The cells from each row's start up to its end."""
@@ -89,7 +94,7 @@ class Product:
 
     def stragglers(self, cells: Cells) -> tuple[int, ...]:
         """The inverse of `cells`, sorted."""
-        return tuple(np.sort(np.array(self.grid)[~cells]).tolist())
+        return tuple(np.sort(self._workers[~cells]).tolist())
 
     def conductance(self, cells: Cells) -> Fraction:
         """The conductance between source and ground through ``cells``."""

@@ -1,8 +1,8 @@
 """Lower bounds on the conductance that are sums over the steps of a band's two paths.
 
 For any potentials p, C(U) >= energy of p on U - Σ (current that p leaves unbalanced at a node)² / D,
-where D is a stiffness that holds throughout the tube. Each ``price_`` function chooses p and D, fills
-``space.down`` and ``space.right``, and returns the bound's constant term less its rounding margin.
+where D is a stiffness that holds throughout the tube. Each ``price_`` function fills ``space.down`` and
+``space.right`` for its p and D, and returns the bound's constant term less its rounding margin.
 """
 
 import math
@@ -24,7 +24,8 @@ def price_uniform(tube: NDArray, flow: float, space: Space) -> float:
     for node in range(len(space.give)):
         space.potentials[node] = 0.0 if node < n1 else flow
         space.give[node] = 1 / (space.ground if node < n1 else space.source)
-    return _price_lines(tube, space)[0]
+    space.share[0] = 0.0
+    return price_lines(tube, space)
 
 
 @step
@@ -34,8 +35,7 @@ def price_potentials(tube: NDArray, space: Space) -> float:
     find_stiffness(space)
     _lay_edges(tube, space.edges, 1.0, 0.5)
     solve_potentials(space)
-    constant, imbalance = _price_lines(tube, space)
-    return constant - 2 * abs(imbalance)
+    return price_lines(tube, space)
 
 
 @inner_step
@@ -48,9 +48,9 @@ def _lay_edges(tube: NDArray, edges: NDArray, near_start: float, near_end: float
             edges[i, j] = left * right
 
 
-@inner_step
-def _price_lines(tube: NDArray, space: Space) -> tuple[float, float]:
-    """The energy in the ties less the margin, and the current to ground less that from the source."""
+@step
+def price_lines(tube: NDArray, space: Space) -> float:
+    """Any potentials in [0, 1]. A stiffness above the ties pays for current that they fail to conserve."""
     n1, n2 = space.edges.shape
     view_by_column(tube, space.turns)
     energy = imbalance = size = 0.0
@@ -64,7 +64,7 @@ def _price_lines(tube: NDArray, space: Space) -> tuple[float, float]:
         energy += current * (1 - space.potentials[n1 + j])
         imbalance -= current
         size += _price_column(j, current, space)
-    return energy - MARGIN * (n1 + n2) * size, imbalance
+    return energy - (2 * abs(imbalance) if space.share[0] > 0 else 0.0) - MARGIN * (n1 + n2) * size
 
 
 @inner_step

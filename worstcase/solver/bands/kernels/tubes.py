@@ -136,13 +136,12 @@ def can_part(p: int, q: int, low_rows: int, high_columns: int, limit: float, g: 
     The rule confines (x, u) to a box, and to p·g·x + q·h·u <= limit. It then asks for two linear
     inequalities, each of which holds at one of that region's two outer corners if it holds anywhere.
     """
-    current = limit * CORNER_MARGIN
-    most_x = min(high_columns * h / (high_columns * h + g * (p + h)), current / (p * g))
-    most_u = min(low_rows * g / (low_rows * g + h * (q + g)), current / (q * h))
+    most_x = min(high_columns * h / (high_columns * h + g * (p + h)), limit / (p * g))
+    most_u = min(low_rows * g / (low_rows * g + h * (q + g)), limit / (q * h))
     row_is_fed = column_is_drained = False
     for x, u in (
-        (most_x, min(most_u, (current - p * g * most_x) / (q * h))),
-        (min(most_x, (current - q * h * most_u) / (p * g)), most_u),
+        (most_x, min(most_u, (limit - p * g * most_x) / (q * h))),
+        (min(most_x, (limit - q * h * most_u) / (p * g)), most_u),
     ):
         row_is_fed |= (x + u) * CORNER_MARGIN >= 1 + g * x / high_columns
         column_is_drained |= (x + u) * CORNER_MARGIN >= 1 + h * u / low_rows
