@@ -86,6 +86,31 @@ def test_the_sieve_is_exact_on_a_code_saved_in_doubles(seed):
     assert_rules_are_exact(codes.code(codes.tandon(7, 3, seed).to_numpy()).rows(), [make_sieve])
 
 
+@pytest.mark.parametrize("s", [1, 2, 3, 4])
+def test_the_sieve_estimates_every_set_once_and_never_too_low(s):
+    span = span_of(codes.tandon(9, 3).to_numpy())
+    form = sieve.inverse_form(span)
+    with np.errstate(all="ignore"):
+        batches = list(sieve.Sieve(form, s)._batches([], 9))
+    estimates = [
+        (tuple(sorted([worker, *members[:, at].tolist()])), rise)
+        for rises, members in batches
+        for (worker, at), rise in np.ndenumerate(rises)
+    ]
+    assert sorted(lost for lost, _ in estimates) == list(combinations(range(9), s))
+    assert all(span.error(lost) / form.unit <= rise for lost, rise in estimates)
+    assert all(math.isinf(rise) == (s > 3) for _, rise in estimates)  # past the limit doubles cannot tell
+
+
+def test_the_bounds_of_teams_are_never_too_low():
+    span = span_of(codes.cyclic(20, 4).rows())
+    rule = make_teams(span, 4)
+    first, second, *_ = rule.signature
+    for worker, bound in zip(second, rule._residuals(first[1:], second), strict=True):
+        error = span.error(set(range(20)).difference(first[1:], second) | {worker})
+        assert error < bound < error + 1e-9
+
+
 @settings(max_examples=25)
 @given(matrices(KINDS, most_workers=6))
 def test_the_bases_cover_as_many_workers_as_any_do(rows):
