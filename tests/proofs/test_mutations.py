@@ -19,6 +19,12 @@ samples = pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
 
 REASONS = {
     "bands_on_a_matrix_that_is_no_product": "band theorem does not apply",
+    "bases_beyond_repair": "cannot repair the basis",
+    "bases_column_repeated": "must increase",
+    "bases_overlap": 'expected "quota"',
+    "bases_relation_not_zero": "does not add up to zero",
+    "bases_relation_without_its_spare": "leaves out its spare",
+    "bases_too_few": 'expected "quota"',
     "branch_missing": "a branch is missing",
     "branch_on_a_kept_column": "not free",
     "claim_too_high": "have error 1/2, not 3/4",
@@ -33,6 +39,9 @@ REASONS = {
     "loss_leaf_with_a_negative_weight": "must be positive",
     "matrix_entry_changed": "shows only",
     "straggler_repeated": "workers must increase",
+    "teams_one_too_weak": "shows only 2",
+    "teams_share_a_column": "share a column",
+    "teams_too_few": 'expected "decoder"',
     "version_from_the_future": "version 3",
     "witness_decoder_not_optimal": "not optimal",
 }

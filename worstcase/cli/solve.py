@@ -25,7 +25,7 @@ from worstcase.errors import ClusterError, ProofError
 
 METHOD_HELP = "auto, survivor, straggler, brute, greedy or random."
 WITHOUT_HELP = (
-    "Leave out closed_form, components, parallel, bands, symmetry or paper_bounds. May be repeated."
+    "Leave out closed_form, components, parallel, bands, recovery, symmetry or paper_bounds. May be repeated."
 )
 
 

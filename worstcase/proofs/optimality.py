@@ -10,6 +10,7 @@ from worstcase.proofs.document import Refused, brief, fields, integer, number, r
 from worstcase.proofs.fixed import FixedArgument
 from worstcase.proofs.lines import Lines, counted, integers
 from worstcase.proofs.matrix import Matrix, read_matrix, require_workers
+from worstcase.proofs.recovery import read_bases, read_teams
 from worstcase.proofs.report import Claim, Report
 from worstcase.proofs.squares import read_squares
 from worstcase.proofs.trees import Shown, all_sets, walk
@@ -22,6 +23,8 @@ _LEMMAS: dict[str, Callable[[Block, int, Lines], Shown]] = {
     "tree": lambda block, budget, lines: walk(all_sets(block, budget), lines),
     "bands": lambda block, budget, lines: walk(all_bands(block, budget, lines.expect("grid")), lines),
     "squares": lambda block, budget, lines: (read_squares(block, budget, lines), lines.number),
+    "teams": read_teams,
+    "bases": read_bases,
 }
 
 

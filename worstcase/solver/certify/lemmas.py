@@ -8,6 +8,7 @@ from worstcase.proofs.document import spelled
 from worstcase.solver.certify.columns import line
 from worstcase.solver.certify.output import ProofFile, TooLarge
 from worstcase.solver.certify.plan import FORECAST_SLACK, Subject
+from worstcase.solver.certify.recovery import recovery_lemma
 from worstcase.solver.certify.squares import best_squares, optimiser
 from worstcase.solver.certify.tree import Forecast, Tree, forecast
 from worstcase.support.clock import Clock, OutOfTime
@@ -37,9 +38,13 @@ class Lemma:
         """Write the whole tree, unless it is forecast to pass the time or ``size``. May raise `TooLarge`."""
         if self.is_done or clock.stopped():
             return
+        is_quick = self.subject.is_quick(self.budget)
+        if not is_quick and (lemma := recovery_lemma(self.subject, self.budget, self.goal, clock)):
+            self.write(*lemma, self.goal)
+            return
         tree = self.subject.tree(self.budget)
         tree.aim(self.goal)
-        if self.subject.is_quick(self.budget) or (size is None and clock.remaining() == math.inf):
+        if is_quick or (size is None and clock.remaining() == math.inf):
             self._write_tree(tree, clock)
         elif found := self._forecast(tree, size or FORECAST_SLACK * self._out.room, clock.left(), clock):
             if found.write_seconds > 1:
