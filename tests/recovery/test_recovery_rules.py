@@ -12,7 +12,7 @@ from oracle import orthogonal_basis, set_error
 
 from worstcase import codes
 from worstcase.solver.engine import Incumbent, Subproblem
-from worstcase.solver.recovery import bases, sieve, teams
+from worstcase.solver.recovery import bases, forms, sieve, teams
 from worstcase.solver.recovery.engine import RecoveryEngine
 from worstcase.solver.recovery.span import Span
 from worstcase.solver.search.scaled import scale
@@ -30,7 +30,7 @@ def all_errors(rows):
 
 def make_sieve(span, s):
     regular = len(span.tableau) == span.gram.n
-    return sieve.Sieve(sieve.inverse_form(span) if regular else sieve.kernel_form(span, Clock()), s)
+    return sieve.Sieve(forms.inverse_form(span) if regular else forms.kernel_form(span, Clock()), s)
 
 
 def make_bases(span, s):
@@ -89,7 +89,7 @@ def test_the_sieve_is_exact_on_a_code_saved_in_doubles(seed):
 @pytest.mark.parametrize("s", [1, 2, 3, 4])
 def test_the_sieve_estimates_every_set_once_and_never_too_low(s):
     span = span_of(codes.tandon(9, 3).to_numpy())
-    form = sieve.inverse_form(span)
+    form = forms.inverse_form(span)
     with np.errstate(all="ignore"):
         batches = list(sieve.Sieve(form, s)._batches([], 9))
     estimates = [
@@ -100,6 +100,17 @@ def test_the_sieve_estimates_every_set_once_and_never_too_low(s):
     assert sorted(lost for lost, _ in estimates) == list(combinations(range(9), s))
     assert all(span.error(lost) / form.unit <= rise for lost, rise in estimates)
     assert all(math.isinf(rise) == (s > 3) for _, rise in estimates)  # past the limit doubles cannot tell
+
+
+@pytest.mark.parametrize(("places", "slack"), [(forms.PLACES, Fraction(1, 10**9)), (60, 1)])
+def test_fixed_point_never_passes_a_set_that_reaches_the_allowance(places, slack, monkeypatch):
+    monkeypatch.setattr(forms, "PLACES", places)
+    span = span_of(codes.tandon(8, 3).to_numpy())
+    form = forms.inverse_form(span)
+    for lost in map(list, chain(combinations(range(8), 3), combinations(range(8), 4))):
+        rise = span.error(lost) / form.unit
+        assert not form.stays_below(lost, rise)
+        assert len(lost) > 3 or form.stays_below(lost, rise * (1 + slack))
 
 
 def test_the_bounds_of_teams_are_never_too_low():

@@ -8,7 +8,7 @@ import numpy as np
 
 from worstcase.codes import Gram
 from worstcase.solver.engine import Engine
-from worstcase.solver.recovery import bases, sieve, teams
+from worstcase.solver.recovery import bases, forms, sieve, teams
 from worstcase.solver.recovery.engine import RecoveryEngine
 from worstcase.solver.recovery.rule import Rule
 from worstcase.solver.recovery.span import Span, reduction_seconds
@@ -121,7 +121,7 @@ class Recovery:
         return rule if rule.seconds() < longest else None
 
     @cached_property
-    def _form(self) -> sieve.Form:
+    def _form(self) -> forms.Form:
         if len(self._span.tableau) == self._gram.n:
-            return sieve.inverse_form(self._span)
-        return sieve.kernel_form(self._span, self._preparation)
+            return forms.inverse_form(self._span)
+        return forms.kernel_form(self._span, self._preparation)

@@ -14,13 +14,13 @@ class Record:
     """The worst set that one slice of work has met. ``bar`` is the error that a set must beat to matter."""
 
     def __init__(self, span: Span, s: int, incumbent: Incumbent, threshold: Fraction, clock: Clock) -> None:
-        self.span, self._s, self._clock = span, s, clock
+        self.span, self._s, self.clock = span, s, clock
         self.incumbent = incumbent._replace(error=max(incumbent.error, span.floor))  # true of every set
         self.bar = max(self.incumbent.error, threshold)
 
     def offer(self, workers: Collection[int]) -> None:
         """Value a set of s stragglers that includes ``workers``. Raises `OutOfTime` after a stop."""
-        self._clock.check()
+        self.clock.check()
         others = (worker for worker in range(self.span.gram.n) if worker not in workers)
         stragglers = tuple(sorted([*workers, *islice(others, self._s - len(workers))]))
         if (error := self.span.error(stragglers)) > self.incumbent.error:

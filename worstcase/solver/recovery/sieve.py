@@ -1,85 +1,25 @@
 """Every set of s stragglers, at a few floating-point operations each.
 
-A *form* is a positive semidefinite matrix A with a unit diagonal and a vector z, such that straggling T
-raises the error by at most ``unit`` times z_T·A_TT⁻¹·z_T. Its entries are rounded from exact ones, so they
-keep their relative accuracy however small the errors are. Cholesky steps on A less a ridge overestimate that
-rise, or break down; either way a set is discarded only if it cannot beat the bar.
+Cholesky steps on a form less a ridge overestimate a set's rise in error, or break down. Either way a set is
+discarded only if it cannot beat the bar.
 """
 
 import math
 from collections.abc import Iterator
 from fractions import Fraction
 from math import comb
-from typing import NamedTuple
 
 import numpy as np
 
 from worstcase.solver.engine import Subproblem
-from worstcase.solver.exact.values import complement
+from worstcase.solver.recovery.forms import Form
 from worstcase.solver.recovery.rule import Record
-from worstcase.solver.recovery.span import Span
-from worstcase.solver.recovery.tableau import exchange, support
 from worstcase.solver.search.scaled import ROUNDOFF
-from worstcase.support.clock import Clock
 
 SETS_PER_STEP = 300_000
 SECONDS_PER_SET = 3e-8
 SECONDS_PER_VALUE = 5e-4
 SAMPLES = 512  # behind a forecast
-
-
-class Form(NamedTuple):
-    matrix: np.ndarray
-    vector: np.ndarray
-    unit: Fraction
-
-
-def _ratio(numerator: int, denominator: int, shift: int) -> float:
-    """The nearest double to numerator · 2^shift / denominator."""
-    return (numerator << shift) / denominator if shift > 0 else numerator / (denominator << -shift)
-
-
-def inverse_form(span: Span) -> Form:
-    """For independent workers: the inverse of the Gram matrix, and the decoder of all workers."""
-    matrix, weights, denominator = span.inverse
-    powers = np.array([1 << (entry.bit_length() // 2) for entry in matrix.diagonal()], object)
-    scaled = (matrix / np.outer(powers, powers)).astype(float)
-    shifts = [power.bit_length() - 1 for power in powers]
-    top = (
-        max(weight.bit_length() - shift for weight, shift in zip(weights, shifts, strict=True) if weight) - 2
-    )
-    vector = np.array(
-        [_ratio(weight, 1, -top - shift) for weight, shift in zip(weights, shifts, strict=True)]
-    )
-    lengths = np.sqrt(scaled.diagonal())
-    unit = Fraction(4) ** top / (denominator * span.gram.k)
-    return Form(scaled / np.outer(lengths, lengths), vector / lengths, unit)
-
-
-def kernel_form(span: Span, clock: Clock) -> Form:
-    """For dependent workers: stragglers cost no rank if their rows of the kernel are independent."""
-    n, tableau = span.gram.n, span.tableau
-    sizes = [int(square).bit_length() // 2 for square in span.gram.matrix.diagonal()]
-    while True:  # exchanges that enlarge the basis's volume, so that the kernel's basis is well conditioned
-        clock.check()
-        gain, leaving, entering = max(
-            (word[other].bit_length() - sizes[other] - word[own].bit_length() + sizes[own], own, other)
-            for own, word in tableau.items()
-            for other in support(word)
-        )
-        if gain < 2:
-            break
-        tableau = exchange(tableau, leaving, entering)
-    spares = complement(n, tableau)
-    kernel = np.zeros((n, len(spares)))
-    kernel[spares, range(len(spares))] = 1.0
-    for own, word in tableau.items():
-        top = max((word[other].bit_length() - sizes[other] for other in spares if other in word), default=0)
-        kernel[own] = [_ratio(word.get(other, 0), 1, -top - sizes[other]) for other in spares]
-    kernel /= np.maximum(
-        np.linalg.norm(kernel, axis=1, keepdims=True), 0.25
-    )  # only a row of zeros is so short
-    return Form(kernel @ kernel.T, np.zeros(n), Fraction(1))
 
 
 def _eliminate_last(blocks: np.ndarray) -> np.ndarray:
@@ -94,7 +34,7 @@ class Sieve:
     signature = "sieve"
 
     def __init__(self, form: Form, s: int) -> None:
-        self._n, self._s, self._unit = len(form.vector), s, form.unit
+        self._n, self._s, self._form = len(form.vector), s, form
         self._ridge = 4 * (s + 8) * (self._n + 8) * ROUNDOFF
         # Worker j has index j + 1. The corner gathers minus the rise.
         self._bordered = np.zeros((self._n + 1, self._n + 1))
@@ -129,24 +69,23 @@ class Sieve:
             return [Subproblem((*lost, free - 1), 1.0), Subproblem((*lost, free - 1, free - 1), 1.0)]
         with np.errstate(all="ignore"):
             batches = sorted(self._batches(lost, free), key=lambda batch: -batch[0].max())
-        limit = self._limit(record)
+        allowed, limit = self._allowance(record)
         for rises, members in batches:  # the worst first, so that the bar soon excludes the rest
             doubtful = np.flatnonzero(rises > limit)
             for at in doubtful[np.argsort(-rises.flat[doubtful])].tolist():
                 if rises.flat[at] <= limit:
                     break
                 worker, column = divmod(at, rises.shape[1])
-                record.offer([worker, *members[:, column].tolist()])
-                limit = self._limit(record)
+                record.clock.check()
+                if not self._form.stays_below(workers := [worker, *members[:, column].tolist()], allowed):
+                    record.offer(workers)
+                    allowed, limit = self._allowance(record)
         return []
 
-    def _limit(self, record: Record) -> float:
-        """A computed rise up to this belongs to a set that does not beat the bar."""
-        rise = record.bar - record.span.floor
-        if rise > self._unit * 2**900:
-            return 2.0**899
-        ratio = rise.numerator * self._unit.denominator / (rise.denominator * self._unit.numerator)
-        return ratio * (1 - 2 * self._ridge)
+    def _allowance(self, record: Record) -> tuple[Fraction, float]:
+        """The bar's rise in the form's units, and the largest estimate that is sure not to beat it."""
+        allowed = (record.bar - record.span.floor) / self._form.unit
+        return allowed, float(min(allowed, 2**900)) * (1 - 2 * self._ridge)
 
     def _batches(self, lost: list[int], free: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Pairs (rises, members): rises[j, i] is for worker j and members[:, i], and infinite if in doubt."""
