@@ -20,6 +20,8 @@ RULES = {
     "tube": Rule(2),
     "corner": Rule(2, "the corner rule"),
     "squares": Rule(1),
+    "teams": Rule(2),
+    "bases": Rule(2),
     # Those of a fixed decoder.
     "cliques": Rule(2),
     "signs": Rule(2),
