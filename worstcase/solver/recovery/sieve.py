@@ -85,7 +85,7 @@ class Sieve:
     def _allowance(self, record: Record) -> tuple[Fraction, float]:
         """The bar's rise in the form's units, and the largest estimate that is sure not to beat it."""
         allowed = (record.bar - record.span.floor) / self._form.unit
-        return allowed, float(min(allowed, 2**900)) * (1 - 2 * self._ridge)
+        return allowed, float(min(allowed, Fraction(2**900))) * (1 - 2 * self._ridge)
 
     def _batches(self, lost: list[int], free: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Pairs (rises, members): rises[j, i] is for worker j and members[:, i], and infinite if in doubt."""
