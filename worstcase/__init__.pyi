@@ -10,6 +10,7 @@ from . import (
 from .codes import Code as Code, code as code
 from .design import realize as realize, soft_design as soft_design, soft_region as soft_region
 from .errors import (
+    ClusterError as ClusterError,
     FragileAnswerWarning as FragileAnswerWarning,
     InputError as InputError,
     NotProvedError as NotProvedError,
@@ -41,5 +42,6 @@ from .verifier import (
     verify as verify,
     verify_suite as verify_suite,
 )
+from .warming import compile_kernels as compile_kernels
 
 __version__: str

@@ -27,6 +27,7 @@ COMMANDS = (
     "region",
     "optimize",
     "check",
+    "compile",
 )
 
 

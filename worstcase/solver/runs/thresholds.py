@@ -1,4 +1,4 @@
-"""Which threshold a job searches with. docs/theory/algorithms.md explains the policy.
+"""Which threshold a job searches with. docs/theory/thresholds.md explains the policy.
 
 Without a time limit nearly all work goes to the job's *aim*: the exact value, or the bound that answers
 the user's question. With one, the job now and then *surveys* what is left, with a ladder. If the aim is
