@@ -12,7 +12,9 @@ from oracle import INSTANCES, set_error, worst_error
 import worstcase as wc
 from worstcase.codes import gradient_code
 from worstcase.solver.reductions import large
+from worstcase.solver.reductions.planner import restrict
 from worstcase.solver.sparse.engine import SparseEngine
+from worstcase.solver.sparse.regular import GraphEngine
 from worstcase.support.clock import Clock
 
 pytestmark = pytest.mark.filterwarnings("ignore::worstcase.FragileAnswerWarning")
@@ -120,3 +122,16 @@ def test_what_needs_a_search_is_refused(cli, flags, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     ran = cli("solve", "cyclic(2100,8)", "-s", 3, *flags)
     assert (ran.status, "2,000 workers" in ran.err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_expansion_proves_a_graph_code_that_is_too_large_to_search():
+    result = wc.solve(INSTANCES / "field" / "graph_300.mtx", 30, threads=1, gap="1/1000")
+    assert result.error == Fraction(6, 100)
+
+
+def test_the_ceiling_of_a_graph_code_holds_in_a_component():
+    rows = wc.code("frc(2,2,1,1)*graph_code(complete(4))").rows()
+    engine = GraphEngine(restrict(wc.code(rows).gram, range(6)), Clock())
+    for s in range(6):
+        assert engine.ceiling(s, 0.0) >= worst_error([row[:6] for row in rows], s)
+    assert engine.ceiling(3, 0.0) == Fraction(5, 8)

@@ -131,7 +131,7 @@ def test_the_mixing_bound_is_an_upper_bound(rows):
     code = wc.code(rows)
     mixing = Mixing(code.columns)
     worst = [worst_error(rows, s) for s in range(code.n)]
-    assert all(mixing.bound(s) >= error for s, error in enumerate(worst))
+    assert all(min(mixing.bound(s), mixing.at_once(s)) >= error for s, error in enumerate(worst))
     finish(mixing.refine())
     assert all(mixing.bound(s) >= error for s, error in enumerate(worst))
 

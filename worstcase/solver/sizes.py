@@ -3,7 +3,7 @@
 import operator
 import re
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -86,11 +86,19 @@ def workers_text(workers: tuple[int, ...]) -> str:
     return " ".join(f"{span[0]}..{span[-1]}" if len(span) > 2 else " ".join(map(str, span)) for span in spans)
 
 
+def first_workers(count: int) -> tuple[int, ...]:
+    """0, …, count − 1. Sets made here share their integers, as a curve may list 50 million."""
+    return _numbers(count.bit_length())[0][:count]
+
+
 def workers_in(chosen: np.ndarray) -> tuple[int, ...]:
-    """Where a Boolean array is true. Sets share their integers, as a curve may list 50 million."""
-    return tuple(_numbers(len(chosen))[chosen].tolist())
+    """Where a Boolean array is true, with the same integers."""
+    if chosen[: (count := int(np.count_nonzero(chosen)))].all():
+        return first_workers(count)
+    return tuple(_numbers(len(chosen).bit_length())[1][: len(chosen)][chosen].tolist())
 
 
-@lru_cache(maxsize=8)
-def _numbers(n: int) -> np.ndarray:
-    return np.arange(n).astype(object)
+@cache
+def _numbers(bits: int) -> tuple[tuple[int, ...], np.ndarray]:
+    numbers = tuple(range(1 << bits))
+    return numbers, np.array(numbers, object)

@@ -10,7 +10,7 @@ from worstcase.codes import Gram
 from worstcase.solver.reductions.plan import Answer, Plan
 from worstcase.solver.runs.job import Job
 from worstcase.solver.search.scaled import scale
-from worstcase.solver.sizes import workers_in
+from worstcase.solver.sizes import first_workers, workers_in
 
 
 def parallel_classes(gram: Gram) -> list[list[int]]:
@@ -47,7 +47,8 @@ class Merged:
     def answer(self, s: int) -> Answer:
         inner = self._inner.answer(bisect_right(self._costs, s))
         emptied = np.zeros(len(self._costs) + 1, bool)
-        emptied[np.fromiter(inner.stragglers, int)] = True
+        count = len(inner.stragglers)
+        emptied[slice(count) if inner.stragglers == first_workers(count) else list(inner.stragglers)] = True
         straggles = emptied[self._column]
         # What is left over is too little to empty another class, unless only zero columns remain.
         spare = self._order[~straggles[self._order]]

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from worstcase.codes import Gram
 from worstcase.solver.engine import Engine
 from worstcase.solver.runs.job import Job
+from worstcase.solver.sizes import first_workers
 
 
 class Answer(NamedTuple):
@@ -53,7 +54,7 @@ class ClosedForm:
         error = Fraction(1)
         if m and self._sum:
             error -= Fraction(m * self._sum**2, self._k * (self._square + (m - 1) * self._overlap))
-        return Answer(error, error, tuple(range(s)), ("closed_form",))
+        return Answer(error, error, first_workers(s), ("closed_form",))
 
 
 class Searched:

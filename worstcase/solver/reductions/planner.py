@@ -11,7 +11,16 @@ from worstcase.solver.reductions.parallel import Merged, parallel_classes
 from worstcase.solver.reductions.plan import ClosedForm, Plan, Searched
 from worstcase.support.clock import Clock
 
-SHORTCUTS = ("closed_form", "components", "parallel", "bands", "recovery", "symmetry", "paper_bounds")
+SHORTCUTS = (
+    "closed_form",
+    "components",
+    "parallel",
+    "bands",
+    "recovery",
+    "expansion",
+    "symmetry",
+    "paper_bounds",
+)
 
 
 def restrict(gram: Gram, columns: Sequence[int]) -> Gram:
@@ -82,8 +91,8 @@ class Planner:
             if bands := recognise(gram, paper_bounds="paper_bounds" not in self.without):
                 return bands
         from worstcase.solver.search.engine import SearchEngine
+        from worstcase.solver.sparse.regular import GraphEngine
 
         method = "search" if self.method == "auto" else self.method
-        return SearchEngine(
-            gram, self.clock, method=method, symmetry="symmetry" not in self.without, seed=self.seed
-        )
+        kind = GraphEngine if self.method == "auto" and "expansion" not in self.without else SearchEngine
+        return kind(gram, self.clock, method=method, symmetry="symmetry" not in self.without, seed=self.seed)

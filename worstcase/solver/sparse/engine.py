@@ -44,7 +44,7 @@ class SparseEngine:
         self._valuing: tuple[Incumbent, Work[Fraction]] | None = None
 
     def largest_error(self, s: int) -> Fraction:
-        return Fraction(1)
+        return Fraction(0) if s == 0 and self._sum_decodes else self._mixing.at_once(s)
 
     def warm_up(self) -> None:
         """The one kernel is loaded when it is first needed."""
@@ -110,9 +110,7 @@ class SparseEngine:
             self.starved.raise_floors(0, (yield from residual_floors(self._columns.take(survivors))))
 
     def _bound(self, s: int) -> Fraction:
-        if s == 0 and self._sum_decodes:
-            return Fraction(0)
-        bound = self._mixing.bound(s)
+        bound = min(self.largest_error(s), self._mixing.bound(s))
         return bound if self._expansion is None else min(bound, self._expansion.bound(s))
 
     @cached_property

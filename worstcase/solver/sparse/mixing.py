@@ -33,8 +33,18 @@ class Mixing:
             weights = np.maximum(1e-30, weights * sums / np.maximum(image, 1e-30))
         sizes.data *= weights[held.owners]
         self._held, self._sizes, self._gains = held, sizes, sums * weights
-        self._degrees = sizes.T @ sizes.sum(axis=1)
+        self._degrees, self._magnitude = sizes.T @ sizes.sum(axis=1), float(sizes.data.sum())
         self._mixed: list[tuple[np.ndarray, np.ndarray, float]] = []  # workers, sums of their least d, and λ
+        self._factor = self._gains.sum() / max(self._degrees.sum(), 1e-30)  # the best scale for λ = 1
+        terms = np.sort(self._factor * (self._factor * self._degrees - 2 * self._gains))[::-1]
+        self._at_once = self._k + np.append(0, np.cumsum(terms))[::-1] + self._margin(self._factor)
+
+    def _margin(self, factor: float) -> float:
+        return MARGIN * (self._k + 2 * factor * self._magnitude + 4 * factor**2 * self._degrees.sum())
+
+    def at_once(self, s: int) -> Fraction:
+        """The bound with λ = 1 and one scale for all s, from a table."""
+        return rounded_up(self._at_once[s] / self._k)
 
     def refine(self) -> Steps[None]:
         for workers in linked_workers(self._held):
@@ -57,13 +67,11 @@ class Mixing:
             low, high = least[max(0, len(workers) - s)], total - least[max(0, len(workers) - m)]
             slopes[workers] *= second + (1 - second) * (low + high) / total
             constant -= (1 - second) * low * high / total
-        magnitude, best = self._sizes.data.sum(), float(self._k)
-        factor = self._gains.sum() / max(self._degrees.sum(), 1e-30)
+        best, factor = float(self._k), self._factor
         for _ in range(4):  # scale the decoder to suit the survivors that were worst for the last scale
             worst = np.argpartition(factor * slopes - 2 * self._gains, s)[s:]
             gain, curvature = self._gains[worst].sum(), slopes[worst].sum() + constant
-            margin = MARGIN * (self._k + 2 * factor * magnitude + 4 * factor**2 * self._degrees.sum())
-            best = min(best, self._k - 2 * factor * gain + factor**2 * curvature + margin)
+            best = min(best, self._k - 2 * factor * gain + factor**2 * curvature + self._margin(factor))
             if curvature < 1e-30 or abs(gain / curvature - factor) < 1e-6 * factor:
                 break
             factor = gain / curvature
