@@ -1,7 +1,8 @@
 """Where the local searches start, and how they share the time."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -47,12 +48,13 @@ class Heuristics:
         swaps = self._swaps and began + local.start_seconds(self._problem.n) < deadline
         if s == 0:
             return incumbent
-        starts = self._restarts(incumbent.stragglers, deadline)
+        starved = partial(starving.order, self._rng, s) if starving else None
+        starts = local.restarts(self._problem, incumbent.stragglers, starved, self._rng, deadline)
         if starving is not None and self._problem.n > LARGEST_UNAIDED:
             last = self._clusters.get(s) or Incumbent(
                 starving.floor(incumbent.stragglers), incumbent.stragglers
             )
-            cluster = starving.search(last, self._rng, began + (deadline - began) / (4 if swaps else 1))
+            cluster = starving.search(last, self._rng, began + (deadline - began) / (8 if swaps else 1))
             self._clusters[s] = cluster
             if not swaps:
                 return incumbent if cluster is last else self._worse_of(incumbent, cluster.stragglers)
@@ -61,12 +63,6 @@ class Heuristics:
             return incumbent
         estimate, stragglers = local.best_from(self._problem, s, starts, self._rng, deadline)
         return self._worse_of(incumbent, stragglers) if estimate > incumbent.error else incumbent
-
-    def _restarts(self, incumbent: Sequence[int], deadline: float) -> Iterator[Sequence[int]]:
-        for start in local.restarts(self._problem, incumbent, self._rng, deadline):
-            if self._starving is not None:
-                yield self._starving.order(self._rng, len(incumbent))
-            yield start
 
     def _worse_of(self, incumbent: Incumbent, stragglers: tuple[int, ...]) -> Incumbent:
         if stragglers == incumbent.stragglers:

@@ -1,7 +1,7 @@
 """Greedy choice and tabu search, for a bad set to start from. Nothing here is trusted."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -79,9 +79,12 @@ def _walk(
     if not _resize(tableau, straggles, s, deadline):
         return -1.0, _members(straggles)
     best, record, frozen = straggles.copy(), -1.0, np.zeros(n, np.int64)
-    tenures = rng.integers(2, 5 + (n - s) // 3, max(MOVES, 2 * n))
+    longest = (4 + (n - s) // 12, 3 + s // 7)  # tenures, of a new survivor and of a new straggler
+    tenures, scratch = rng.integers(1, longest, (max(MOVES, n * min(4, 2 + n // 64)), 2)), np.empty((2, n))
     for at in range(0, len(tenures), _chunk(n)):
-        record = swaps.tabu_walk(tableau, straggles, frozen, tenures[at : at + _chunk(n)], best, record)
+        record = swaps.tabu_walk(
+            tableau, straggles, frozen, scratch, tenures[at : at + _chunk(n)], best, record
+        )
         if time.monotonic() > deadline:
             break
     return record, _members(best)
@@ -107,11 +110,24 @@ def first_starts(problem: Scaled, s: int, deadline: float) -> Iterator[Sequence[
 
 
 def restarts(
-    problem: Scaled, incumbent: Sequence[int], rng: np.random.Generator, deadline: float
+    problem: Scaled,
+    incumbent: Sequence[int],
+    starved: Callable[[], Sequence[int]] | None,
+    rng: np.random.Generator,
+    deadline: float,
 ) -> Iterator[Sequence[int]]:
-    """Endless starts: by turns a part of the incumbent, and a random worker with its closest neighbours."""
+    """Endless starts: starved sets, parts of the incumbent, and random workers with their closest neighbours.
+
+    Half of them first take a walk with the coarse ridge.
+    """
     s = len(incumbent)
-    while True:
-        yield rng.permutation(incumbent)[: rng.integers(s)].tolist()
+
+    def neighbours() -> Sequence[int]:
         closest = np.argsort(-np.abs(problem.matrix[rng.integers(problem.n)]) + 0.1 * rng.random(problem.n))
-        yield _walk(problem, s, closest[: rng.integers(1, s + 1)].tolist(), COARSE_RIDGE, rng, deadline)[1]
+        return closest[: rng.integers(1, s + 1)].tolist()
+
+    while True:
+        yield (starved or neighbours)()
+        yield _walk(problem, s, (starved or neighbours)(), COARSE_RIDGE, rng, deadline)[1]
+        yield rng.permutation(incumbent)[: rng.integers(s)].tolist()
+        yield _walk(problem, s, neighbours(), COARSE_RIDGE, rng, deadline)[1]
