@@ -14,7 +14,7 @@ class GraphEngine(SearchEngine):
     @cached_property
     def _expansion(self) -> Expansion | None:
         starving = self._appraiser.starving
-        return Expansion.of(starving and starving.graph)
+        return Expansion.of(starving.graph if starving else None)
 
     def ceiling(self, s: int, deadline: float) -> Fraction:
         if self._expansion is None:
