@@ -69,6 +69,23 @@ def test_the_sphere_needs_its_margin_where_it_is_tight(seed):
     )
 
 
+@given(st.integers(0, 2**32))
+@settings(max_examples=10)
+def test_values_too_long_for_doubles_are_rounded_up(seed):
+    rng = np.random.default_rng(seed)
+    objective = engine_for(rng.random((4, 5)))._objective
+    programme = objective.programme(s := int(rng.integers(1, 5)))
+    for chosen in map(list, combinations(range(5), programme.size)):
+        total = programme.own[chosen].sum() + programme.pairs[np.ix_(chosen, chosen)].sum() / 2
+        error = objective.error(programme.other_side(chosen))
+        assert not programme.exact and error <= programme.error(total) <= error + 9 * programme.unit, s
+
+
+def test_the_eigenvalue_bound_needs_its_margin_where_it_is_tight():
+    objective = engine_for("pg(3)")._objective
+    assert all(0 <= objective.error_by_eigenvalue(s) - objective.error(range(s)) < 1e-6 for s in range(13))
+
+
 def test_the_semidefinite_bound_improves_on_one_eigenvalue():
     engine = engine_for(INSTANCES / "soft_20.txt")
     quick = engine.ceiling(10, 0.0)

@@ -82,16 +82,16 @@ def test_reference_means():
     "rows",
     [
         [[1, 1], [0, Fraction(1, 10**7)]],  # a pivot too small for floating point that is not zero
-        [[1, 1], [0, Fraction(1, 20_000)], [3, 3]],  # large weights
+        [[1, 1], [0, Fraction(1, 7000)], [3, 3]],  # large weights
         [[1, 0], [1 + Fraction(1, 10**12), 0]],  # nearly a recovery
-        [[1, 1, 2], [1, -1, 0], [2047, 0, 2047], [63, 1, 64], [11, 0, 11]],  # see below
+        [[10**9, 10**9], *([0, entry] for entry in (2047, 63, 11, 1, 1))],  # that pivot is the prime
     ],
 )
 def test_doubtful_ranks_are_settled_exactly(rows):
     found = valuers.Factored(wc.code(rows).gram).errors(np.zeros((1, len(rows[0])), bool), Clock())[0]
     exact = set_error(rows, ())
     assert found == pytest.approx(exact, abs=1e-12) and (found == 0) == (exact == 0)
-    assert len(rows) < 5 or sum(row[0] ** 2 for row in rows) == PRIME  # a zero pivot by chance
+    assert len(rows) < 5 or sum(row[1] ** 2 for row in rows[1:]) == PRIME
 
 
 @pytest.mark.parametrize("name", ["graph_24", "soft_wide_28", "soft_30", "cyclic_30"])

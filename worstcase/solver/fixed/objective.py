@@ -65,7 +65,7 @@ class _Spectrum(NamedTuple):
     squares: np.ndarray
     sums: np.ndarray
     row_sums: np.ndarray
-    top: float  # the largest eigenvalue on the vectors that sum to zero, or else 0
+    top: float  # the largest eigenvalue on the vectors that sum to zero
     size: float
 
 
@@ -135,7 +135,8 @@ class Objective:
         squares, size = form.diagonal().copy(), float(np.abs(form).sum())
         np.fill_diagonal(form, 0)
         means = form.mean(axis=0)
-        top = float(np.linalg.eigvalsh(form - means - means[:, None] + means.mean())[-1])
+        # The last term moves the eigenvalue of the all-ones vector to −1, which no other is below.
+        top = float(np.linalg.eigvalsh(form - means - means[:, None] + means.mean() - 1 / self.n)[-1])
         return _Spectrum(unit, root, squares, sums, self.n * means, top, size)
 
     def error_by_eigenvalue(self, s: int) -> Fraction:
