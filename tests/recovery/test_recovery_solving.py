@@ -101,7 +101,7 @@ def test_copies_and_components_are_reduced_first():
 def test_no_exact_work_is_spent_where_no_rule_can_apply(name, s, monkeypatch):
     monkeypatch.setattr(choice, "Span", None)
     general = object()
-    assert choice.Recovery(codes.code(FIELD / name).gram, general, span.Clock()).engine(s) is general
+    assert choice.Recovery(codes.code(FIELD / name).gram, lambda: general, span.Clock()).engine(s) is general
 
 
 def test_ctrl_c_during_the_preparation_gives_an_interval(monkeypatch):

@@ -1,5 +1,6 @@
 """Which rule, if any, takes each s from the general search. This decides speed alone: every rule is exact."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from math import comb
@@ -31,8 +32,8 @@ QUICK = 0.02  # no other rule is worth preparing instead
 class Recovery:
     """What is known of one matrix, found out only as far as the values of s require."""
 
-    def __init__(self, gram: Gram, general: Engine, clock: Clock) -> None:
-        self._gram, self._general, self._clock = gram, general, clock
+    def __init__(self, gram: Gram, general: Callable[[], Engine], clock: Clock) -> None:
+        self._gram, self._make_general, self._clock = gram, general, clock
         self._preparation = Clock()
         self._bases: dict[int, list[Tableau]] = {}
 
@@ -43,8 +44,13 @@ class Recovery:
         if self._may_apply(s):
             with suppress(OutOfTime), self._clock.catching_interrupts():
                 if rule := self._rule(s):
-                    return RecoveryEngine(rule, self._span, self._cuts, self._general, self._clock)
+                    return RecoveryEngine(rule, self._span, self._cuts, self._make_general, self._clock)
         return self._general
+
+    @cached_property
+    def _general(self) -> Engine:
+        """Made late, since importing the kernels takes longer than most rules do."""
+        return self._make_general()
 
     def _may_apply(self, s: int) -> bool:
         gram = self._gram

@@ -2,9 +2,10 @@
 
 import time
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 
 from worstcase.solver.engine import Engine, Incumbent, Outcome, Subproblem
 from worstcase.solver.recovery.rule import Record, Rule
@@ -24,9 +25,16 @@ class RecoveryEngine:
     method = "recovery"
     monotone = True
 
-    def __init__(self, rule: Rule, span: Span, cuts: list[list[int]], general: Engine, clock: Clock) -> None:
-        self.rule, self._span, self._cuts, self._general, self._clock = rule, span, cuts, general, clock
+    def __init__(
+        self, rule: Rule, span: Span, cuts: list[list[int]], general: Callable[[], Engine], clock: Clock
+    ) -> None:
+        self.rule, self._span, self._cuts, self._clock = rule, span, cuts, clock
+        self._make_general = general
         self._tag = zlib.crc32(repr((type(rule).__name__, rule.signature)).encode())
+
+    @cached_property
+    def _general(self) -> Engine:
+        return self._make_general()
 
     def largest_error(self, s: int) -> Fraction:
         return Fraction(1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from worstcase.codes import Gram
 from worstcase.solver.engine import Engine
@@ -73,14 +74,16 @@ class Planner:
         return Merged(gram.n, [[worker] for worker, _ in pairs], self.plan(copies))
 
     def _engines(self, gram: Gram) -> Callable[[int], Engine]:
-        engine = self._engine(gram)
-        if engine.method == "search" and "recovery" not in self.without:
+        general = partial(_search_engine, gram, self.clock, self.method, self.without, self.seed)
+        special = self._special_engine(gram)
+        if special is None and self.method == "auto" and "recovery" not in self.without:
             from worstcase.solver.recovery.choice import Recovery
 
-            return Recovery(gram, engine, self.clock).engine
+            return Recovery(gram, general, self.clock).engine
+        engine = special or general()
         return lambda s: engine
 
-    def _engine(self, gram: Gram) -> Engine:
+    def _special_engine(self, gram: Gram) -> Engine | None:
         if self.method == "brute":
             from worstcase.solver.baselines.brute import BruteEngine
 
@@ -88,11 +91,14 @@ class Planner:
         if self.method == "auto" and "bands" not in self.without:
             from worstcase.solver.bands import recognise
 
-            if bands := recognise(gram, paper_bounds="paper_bounds" not in self.without):
-                return bands
-        from worstcase.solver.search.engine import SearchEngine
-        from worstcase.solver.sparse.regular import GraphEngine
+            return recognise(gram, paper_bounds="paper_bounds" not in self.without)
+        return None
 
-        method = "search" if self.method == "auto" else self.method
-        kind = GraphEngine if self.method == "auto" and "expansion" not in self.without else SearchEngine
-        return kind(gram, self.clock, method=method, symmetry="symmetry" not in self.without, seed=self.seed)
+
+def _search_engine(gram: Gram, clock: Clock, method: str, without: frozenset[str], seed: int) -> Engine:
+    from worstcase.solver.search.engine import SearchEngine
+    from worstcase.solver.sparse.regular import GraphEngine
+
+    kind = GraphEngine if method == "auto" and "expansion" not in without else SearchEngine
+    method = "search" if method == "auto" else method
+    return kind(gram, clock, method=method, symmetry="symmetry" not in without, seed=seed)
