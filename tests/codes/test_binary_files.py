@@ -1,12 +1,12 @@
+import bz2
 import datetime
 import gzip
-import io
+import lzma
 import pickle
 import shlex
 import struct
 import subprocess
 import sys
-import zipfile
 import zlib
 
 import numpy as np
@@ -14,6 +14,7 @@ import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse
+from file_forms import matlab73, ods, saved, xls, zipped
 from hypothesis import given, strategies as st
 
 from worstcase.codes import code
@@ -32,20 +33,6 @@ def save_workbook(stream, **sheets):
     book.save(stream)
 
 
-def saved(save, *arguments, **keywords):
-    stream = io.BytesIO()
-    save(stream, *arguments, **keywords)
-    return stream.getvalue()
-
-
-def zipped(members):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
-
-
 FORMS = {
     "plain.npy": saved(np.save, G),
     "fortran.npy": saved(np.save, np.asfortranarray(G.astype(">f4"))),
@@ -57,6 +44,9 @@ FORMS = {
     "v4.mat": saved(scipy.io.savemat, {"G": G}, format="4"),
     "sparse.mat": saved(scipy.io.savemat, {"G": scipy.sparse.csc_array(G)}),
     "dense.mtx": saved(scipy.io.mmwrite, G),
+    "plain.xls": xls(G.tolist()),
+    "plain.ods": ods(G.tolist()),
+    "v73.mat": matlab73(lambda file: file.create_dataset("G", data=G.T)),
     "plain.xlsx": saved(save_workbook, code=G.tolist(), notes=[["words"]]),
     "dressed.xlsx": saved(
         save_workbook,
@@ -160,11 +150,17 @@ REFUSED = {
     ),
     "swollen.mat": (swollen_mat(), "expands"),
     "complex.mat": (saved(scipy.io.savemat, {"G": G * 1j}), "complex"),
-    "hdf5.mat": (b"MATLAB 7.3 MAT-file", "-v7"),
+    "hdf5.mat": (b"MATLAB 7.3 MAT-file", "damaged"),
+    "huge73.mat": (matlab73(lambda file: file.create_dataset("G", (10**6, 1000), "f8")), "expands"),
+    "outside73.mat": (
+        matlab73(lambda file: file.create_dataset("G", (2, 2), "f8", external=[("absent.bin", 0, 32)])),
+        "another file",
+    ),
+    "repeated.ods": (ods([[1] * 20], ' table:number-rows-repeated="1000000"'), "limit"),
     "swollen.xlsx": (zipped({"[Content_Types].xml": b" " * 10**7}), "expands"),
     "entities.xlsx": (zipped({"[Content_Types].xml": b'<!DOCTYPE a [<!ENTITY b "c">]>'}), "entities"),
-    "formula.xlsx": (saved(save_workbook, a=[[1, "=A1"]]), "formula"),
-    "date.xlsx": (saved(save_workbook, a=[[1, datetime.date(2020, 1, 2)]]), "date"),
+    "formula.xlsx": (saved(save_workbook, a=[[1, "=A1"]]), "never calculated"),
+    "date.xlsx": (saved(save_workbook, a=[[1, datetime.date(2020, 1, 2)]]), "is a date"),
     "other.zip": (zipped({"a.txt": b"1"}), "unpack"),
     "cut.npz": (FORMS["arrays.npz"][:100], "damaged"),
 }
@@ -179,7 +175,8 @@ def test_bad_files_are_refused_with_their_cause(read, name):
 
 def test_the_limit_on_bytes_holds_for_files_and_archives(read, monkeypatch):
     monkeypatch.setattr(raw, "MAX_BYTES", 1000)
-    for data in (b"0 " * 1000, gzip.compress(b"0 " * 1000), saved(np.savez_compressed, np.zeros((50, 50)))):
+    packed = [library.compress(b"0 " * 1000) for library in (gzip, bz2, lzma)]
+    for data in (b"0 " * 1000, *packed, saved(np.savez_compressed, np.zeros((50, 50)))):
         with pytest.raises(InputError, match="past the limit of 1,000 bytes"):
             read("a", data)
 

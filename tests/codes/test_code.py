@@ -151,7 +151,7 @@ def test_a_name_stays_text_in_html():
         ([["1e99999999"]], "exponent"),
         ([[10**5000]], "digits"),
         ([[F(1, p) for p in range(10**9, 10**9 + 1500)]], "digits"),
-        (np.ones((2, 2), complex), "real numbers"),
+        (np.full((2, 2), 1j), "real numbers"),
         (np.ones(3), "2 dimensions"),
         (np.ma.masked_equal(np.eye(2), 0), "masked"),
         (np.ones((1, 2001)), "--transpose"),
@@ -176,7 +176,7 @@ def test_small_inputs_import_no_heavy_library():
     script = (
         "import sys; from worstcase.codes import code\n"
         "for source in ('fano*pg(2)', 'graph_code(petersen)', sys.argv[1]): code(source).gram\n"
-        "print(sorted({'scipy', 'networkx', 'openpyxl', 'numba'} & set(sys.modules)))"
+        "print(sorted({'scipy', 'networkx', 'python_calamine', 'numba'} & set(sys.modules)))"
     )
     ran = subprocess.run(
         [sys.executable, "-c", script, INSTANCES / "soft_20.txt"], capture_output=True, text=True

@@ -36,7 +36,12 @@ class Reading:
     transpose: Annotated[bool, typer.Option("--transpose", help="The rows of CODE are workers.")] = False
     format: Annotated[
         str | None,
-        _option("--format", "NAME", "matrix, or blocks if each row lists the pieces of a worker."),
+        _option(
+            "--format",
+            "NAME",
+            "What a table holds: matrix, blocks (each row lists the pieces of a worker), block-columns, "
+            "compact, digits, triplets or edges.",
+        ),
     ] = None
     select: Annotated[
         str | None,
@@ -51,6 +56,9 @@ class Reading:
     decimal: Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: point or comma.")] = None
     base: Annotated[int | None, _option("--base", "0|1", "The first point of a block list.")] = None
     points: Annotated[int | None, _option("--points", "K", "The number of points of a block list.")] = None
+    skip_columns: Annotated[
+        str | None, _option("--skip-columns", "1,2", "Columns of a table that are not data, from 1.")
+    ] = None
 
 
 def with_reading(command: Callable[..., None]) -> Callable[..., None]:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from worstcase.codes.decimals import plain_decimals
+from worstcase.codes.decimals import double_decimals
 from worstcase.codes.entries import Entries
 from worstcase.codes.limits import MAX_NONZEROS, require_shape
-from worstcase.codes.numbers import Ratio, magnitude, over_common_denominator, ratio_of
+from worstcase.codes.numbers import COMPLEX, Ratio, magnitude, over_common_denominator, ratio_of
 from worstcase.errors import InputError
 
 
@@ -65,7 +65,7 @@ def _from_array(array: np.ndarray) -> Entries:
     _require_matrix(array.shape)
     if array.dtype.kind in "OU":
         return _from_rows(array.tolist())
-    _require_real(array.dtype)
+    array = _real(array)
     require_shape(array.shape[0], array.shape[1], int(np.count_nonzero(array)))
     rows, columns = np.nonzero(array)
     return Entries.of(
@@ -76,11 +76,10 @@ def _from_array(array: np.ndarray) -> Entries:
 def _from_sparse(matrix: Any) -> Entries:
     _require_matrix(matrix.shape)
     require_shape(matrix.shape[0], matrix.shape[1], matrix.nnz)
-    _require_real(matrix.dtype)
     triplets = matrix.tocoo(copy=True)
     triplets.sum_duplicates()
     rows, columns = triplets.row, triplets.col
-    return Entries.of(matrix.shape, rows, columns, *_exact(triplets.data, rows, columns))
+    return Entries.of(matrix.shape, rows, columns, *_exact(_real(triplets.data), rows, columns))
 
 
 def _require_matrix(shape: tuple[int, ...]) -> None:
@@ -89,9 +88,12 @@ def _require_matrix(shape: tuple[int, ...]) -> None:
     require_shape(*shape)
 
 
-def _require_real(dtype: np.dtype) -> None:
-    if dtype.kind not in "biuf":
-        raise InputError(f"the entries must be real numbers, not {dtype}")
+def _real(values: np.ndarray) -> np.ndarray:
+    if values.dtype.kind not in "biufc":
+        raise InputError(f"the entries must be real numbers, not {values.dtype}")
+    if values.dtype.kind == "c" and values.imag.any():
+        raise InputError(COMPLEX)
+    return values.real
 
 
 def _exact(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, int]:
@@ -108,6 +110,6 @@ def _exact(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> tuple[n
     # Where few values repeat, converting them in place keeps the big integers in order in memory.
     repeats = 2 * len(distinct) < len(values)
     distinct = distinct if repeats else values
-    quick = plain_decimals(map(repr, distinct.tolist()), len(values)) if values.dtype == np.float64 else None
+    quick = double_decimals(distinct, len(values)) if values.dtype == np.float64 else None
     numerators, scale = quick or over_common_denominator(list(map(ratio_of, distinct)), len(values))
     return numerators[np.searchsorted(distinct, values)] if repeats else numerators, scale

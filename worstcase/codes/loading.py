@@ -1,6 +1,7 @@
 """`code`, the one way in for every kind of source."""
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -17,7 +18,7 @@ from worstcase.errors import InputError
 if TYPE_CHECKING:
     from worstcase.codes.readers.options import Options, Parsed
 
-# A Code, an expression, a path, nested lists, a NumPy array or a SciPy sparse matrix. The last has no types.
+# A Code, an expression, a path, lists, a mapping, an array, or a SciPy sparse matrix, which has no types.
 CodeLike: TypeAlias = Any
 
 
@@ -32,18 +33,21 @@ def code(
     decimal: str | None = None,
     base: int | None = None,
     points: int | None = None,
+    skip_columns: str | int | Sequence[int] | None = None,
 ) -> Code:
-    """A code from an expression, a file, nested lists, a NumPy array or a SciPy sparse matrix.
+    """A code from an expression, a file, nested lists, an array, or a mapping from workers to their pieces.
 
     Rows are pieces and columns are workers, unless ``transpose``. A float means its shortest decimal.
     The other keywords settle what a file leaves open, and the error for such a file names the one needed:
 
-    - ``format``: "matrix", or "blocks" if each row lists the pieces of one worker (also for lists and arrays)
+    - ``format``: "matrix", or "blocks" if each row lists the pieces of one worker;
+      or "block-columns", "compact", "digits", "triplets" or "edges"
     - ``select``: the name or number of one of several matrices, sheets or graphs
     - ``graph``: "adjacency" (workers are vertices) or "incidence" (workers are edges)
     - ``labels``: "none", "header", "rows" or "both", where labels are themselves numbers
     - ``decimal``: "point" or "comma"
     - ``base``, ``points``: the first point of a block list, 0 or 1, and the number of points
+    - ``skip_columns``: the columns of a table that are not data, counted from 1
 
     >>> code("fano*frc(4,4,2,2)")
     <Code fano*frc(4,4,2,2): 28 workers, 28 pieces, load 6>
@@ -51,7 +55,7 @@ def code(
     from worstcase.codes.expression import evaluate
     from worstcase.codes.readers.options import Options
 
-    options = Options(transpose, format, select, graph, labels, decimal, base, points)
+    options = Options(transpose, format, select, graph, labels, decimal, base, points, skip_columns)
     if isinstance(source, os.PathLike) or (isinstance(source, str) and _names_a_file(source)):
         return _from_file(os.fsdecode(source), options)
     if isinstance(source, str):
@@ -78,11 +82,18 @@ def _from_file(name: str, options: "Options") -> Code:
 
 
 def _from_memory(source: Any, options: "Options") -> "Parsed":
-    from worstcase.codes.readers.blocks import block_list
-    from worstcase.codes.readers.options import Parsed
+    from worstcase.codes.readers.tables.blocks import block_list
+    from worstcase.codes.readers.tables.weighing import read_array
 
-    if options.format != "blocks":
-        return Parsed(entries_of(source), "array")
+    if isinstance(source, Mapping):
+        source = list(source.values())
+        if options.format == "matrix" or any(isinstance(block, Mapping) for block in source):
+            raise InputError(
+                "a mapping gives each worker the list of its pieces; give a matrix as a list of rows"
+            )
+    elif options.format != "blocks":
+        parsed = read_array(entries_of(source), "array", replace(options, graph=None), doubted=False)
+        return parsed._replace(form=parsed.form.removesuffix(" matrix"))
     if not hasattr(source, "__iter__"):
         raise InputError("a block list is a list of lists of whole numbers")
     blocks = [whole_list("a block", block) for block in source]

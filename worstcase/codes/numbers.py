@@ -19,6 +19,7 @@ Number = int | float | Fraction | Decimal | str
 
 _DECIMAL = re.compile(r"([-+]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eEdD]([-+]?\d+))?", re.ASCII)
 _TRUTH = {"true": (1, 1), "false": (0, 1)}
+COMPLEX = "the entries must be real numbers: codes with complex entries are not solved"
 NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -29,7 +30,7 @@ def quoted(text: str) -> str:
 
 def looks_numeric(text: str) -> bool:
     """Whether ``text`` is written as a number, even one that `parse_ratio` refuses for its value."""
-    parts = text.split("/", 2)
+    parts = text.replace("//", "/", 1).split("/", 2)
     return text.lower() in _TRUTH or all(
         _DECIMAL.fullmatch(part.strip()) or NOT_FINITE.fullmatch(part) for part in parts
     )
@@ -41,7 +42,7 @@ def parse_ratio(text: str) -> Ratio:
         raise InputError(f"{quoted(text)} is too long for a number: the limit is {MAX_DIGITS:,} characters")
     if ratio := _decimal(text) or _TRUTH.get(text.lower()):
         return ratio
-    above, _, below = text.partition("/")
+    above, _, below = text.replace("//", "/", 1).partition("/")  # Julia writes 1//2
     top, bottom = _decimal(above.strip()), _decimal(below.strip())
     if top is None or bottom is None:
         raise InputError(f"{quoted(text)} is not a {'finite ' if NOT_FINITE.fullmatch(text) else ''}number")
@@ -82,6 +83,10 @@ def ratio_of(value: object) -> Ratio:
         top: Any = value.numerator
         bottom: Any = value.denominator
         return (int(top()), int(bottom())) if callable(top) else (int(top), int(bottom))
+    if isinstance(value, complex | np.complexfloating):
+        if value.imag:
+            raise InputError(COMPLEX)
+        return ratio_of(value.real)
     kind = type(value).__name__
     raise InputError(f"expected a real number, not {'an empty value' if value is None else f'a {kind}'}")
 

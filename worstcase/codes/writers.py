@@ -90,21 +90,25 @@ def _numbers(entries: Entries, rounded: bool, form: str) -> np.ndarray:
 
 
 def _could_be_misread(entries: Entries) -> bool:
-    """Whether bare integers might pass for a block list, or a first row or column for labels."""
-    k, n = entries.shape
+    """Whether bare integers might pass for blocks or triplets, or an outer row or column for labels."""
+    (k, n), scale = entries.shape, entries.scale
     if (
-        entries.scale == 1
+        scale == 1
         and magnitude(entries.values) > 1
         and entries.values.min() > 0
-        and len(entries) >= k * (n - 1)
+        and 2 * len(entries) >= k * n
     ):
         return True
-    edges = ((entries.values[entries.rows == 0], n), (entries.values[entries.columns == 0], k))
-    return any(
-        len(values) >= max(2, size - 1)
-        and values.tolist() == [i * entries.scale for i in range(1, len(values) + 1)]
-        for values, size in edges
-    )
+    edges = ((entries.rows == 0, n), (entries.columns == 0, k), (entries.columns == n - 1, k))
+    for on_edge, size in edges:
+        values = entries.values[on_edge].tolist()
+        if (
+            len(values) >= max(2, size // 2)
+            and max(values) > scale
+            and not any(value % scale for value in values)
+        ):
+            return True
+    return False
 
 
 def _text_rows(entries: Entries, rounded: bool, quote: str = "") -> Iterator[list[str]]:

@@ -1,6 +1,8 @@
 """What the user can say about a file, and what a reader hands back."""
 
-from collections.abc import Sequence
+import re
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +11,7 @@ from worstcase.codes.numbers import quoted, whole
 from worstcase.errors import InputError
 
 _CHOICES = {
-    "format": ("matrix", "blocks"),
+    "format": ("matrix", "blocks", "block-columns", "compact", "digits", "triplets", "edges"),
     "graph": ("adjacency", "incidence"),
     "labels": ("none", "header", "rows", "both"),
     "decimal": ("point", "comma"),
@@ -29,6 +31,7 @@ class Options:
     decimal: str | None = None
     base: int | None = None
     points: int | None = None
+    skip_columns: str | int | Sequence[int] | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -38,6 +41,17 @@ class Options:
                 )
         if self.points is not None:
             whole("--points", self.points, 1)
+        self.skipped()
+
+    def skipped(self) -> set[int]:
+        """The columns to leave out, counted from 0."""
+        listed = self.skip_columns
+        if isinstance(listed, str):
+            if not re.fullmatch(r"\d{1,9}(?:, ?\d{1,9})*", listed):
+                raise InputError(f"--skip-columns takes numbers such as 1,2, not {quoted(listed)}")
+            listed = [int(number) for number in listed.split(",")]
+        numbers = listed if isinstance(listed, Iterable) else [] if listed is None else [listed]
+        return {whole("--skip-columns", number, 1) - 1 for number in numbers}
 
 
 class Parsed(NamedTuple):
@@ -51,6 +65,10 @@ class Parsed(NamedTuple):
 
     def noting(self, *notes: str) -> "Parsed":
         return self._replace(notes=(*self.notes, *filter(None, notes)))
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, stacklevel=3)
 
 
 def choose(names: Sequence[str], options: Options, kind: str = "matrices") -> int:

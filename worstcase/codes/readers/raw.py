@@ -1,7 +1,6 @@
-"""From a path to bytes and from bytes to clean text, within the limit on size."""
+"""From a path to bytes, and from bytes to XML elements, within the limits on size, expansion and nesting."""
 
-import codecs
-import gzip
+import importlib
 import io
 import re
 import shlex
@@ -9,56 +8,41 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from xml.etree.ElementTree import Element, iterparse
 
-from worstcase.codes.limits import MAX_BYTES
+from worstcase.codes.limits import MAX_BYTES, MAX_NESTING
 from worstcase.errors import InputError
 
 _CHUNK = 1 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_PLAIN = {
-    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-"),
-    **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000", " "),
-    **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", ""),
-    **dict.fromkeys("\u0085\u2028\u2029", "\n"),
-    **dict.fromkeys("\u201c\u201d", '"'),
-    **dict.fromkeys("\u2044\u2215", "/"),
-    **{chr(0xFEE0 + ord(character)): character for character in "0123456789,.;/+"},  # full-width forms
-    "\u2026": "...",
+_COMPRESSIONS = {
+    "gzip": (rb"\x1f\x8b", "gzip"),
+    "bzip2": (rb"BZh[1-9](?:1AY&SY|\x17rE8P)", "bz2"),
+    "xz": (rb"\xfd7zXZ\x00", "lzma"),
 }
-_FANCY = re.compile(f"[{''.join(_PLAIN)}]")
-_COMMENT_MARKS = ("#", "%", "//", "```")
-_COMMENT = re.compile(
-    r"""
-    ( "(?:[^"\\\n]|\\.)*+"? | \w\# | (?<=[^\W\d][ ])\#\d )  # kept: quoted text, and labels such as "piece #1"
-    | (?: \#(?!N/A|[A-Z/0]{3,5}[!?])                        # a spreadsheet's #N/A or #DIV/0! is a cell
-        | (?<![^\s;\]&])%                                   # and so is 50%
-        | (?<!\S)(?://|```)
-      ) [^\n]*
-    """,
-    re.VERBOSE,
-)
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content of a file or a pipe, decompressed if it is gzipped."""
+    """The content of a file or a pipe."""
     if "\0" in str(path):
         raise InputError("a file's name cannot hold a null character")
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"the file is past the limit of {MAX_BYTES:,} bytes")
         with open(path, "rb") as stream:
-            data = _bounded(stream, "is")
+            return _bounded(stream, "is")
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
-    if data.startswith(b"\x1f\x8b"):
-        with damage_of("gzip"):
-            _measure_gzip(data)
-            return gzip.decompress(data)
+
+
+def decompressed(data: bytes) -> bytes:
+    for kind, (mark, library) in _COMPRESSIONS.items():
+        if re.match(mark, data):
+            with damage_of(kind), importlib.import_module(library).open(io.BytesIO(data)) as stream:
+                # No declared size can be trusted, so expand it once without keeping anything.
+                if stream.seek(MAX_BYTES + 1) > MAX_BYTES:
+                    raise expands_too_far()
+                stream.seek(0)
+                return _bounded(stream, "expands")
     return data
 
 
@@ -68,13 +52,6 @@ def _bounded(stream: io.BufferedIOBase, verb: str) -> bytes:
         if gathered.write(chunk) and gathered.tell() > MAX_BYTES:
             raise InputError(f"the file {verb} past the limit of {MAX_BYTES:,} bytes")
     return gathered.getvalue()
-
-
-def _measure_gzip(data: bytes) -> None:
-    """Gzip declares no trustworthy size, so expand it once without keeping anything."""
-    with gzip.open(io.BytesIO(data)) as stream:
-        if stream.seek(MAX_BYTES + 1) > MAX_BYTES:
-            raise expands_too_far()
 
 
 def expands_too_far() -> InputError:
@@ -97,6 +74,24 @@ def member_bytes(archive: zipfile.ZipFile, name: str) -> bytes:
         return _bounded(stream, "expands")  # type: ignore[arg-type]
 
 
+def require_no_entities(data: bytes) -> None:
+    """Entities, and the default values of attributes, let a short document stand for an endless one."""
+    if re.search(rb"<!(?:ENTITY|ATTLIST)", data.replace(b"\0", b"")):
+        raise InputError("the file defines XML entities, which can expand without limit")
+
+
+def xml_elements(data: bytes) -> Iterator[tuple[str, Element]]:
+    """Each element as it ends, with its tag less the namespace. Clear one to free its memory."""
+    require_no_entities(data)
+    depth = 0
+    for event, element in iterparse(io.BytesIO(data), ("start", "end")):
+        depth += 1 if event == "start" else -1
+        if depth > 2 * MAX_NESTING:
+            raise InputError(f"the XML is nested more than {2 * MAX_NESTING} deep")
+        if event == "end":
+            yield element.tag.rpartition("}")[2], element
+
+
 @contextmanager
 def damage_of(kind: str) -> Iterator[None]:
     """Report whatever another library raises on a broken file: they document no list of exceptions."""
@@ -115,62 +110,3 @@ def pickle_refused(path: Path, loading: str = "pickle.load(open(sys.argv[1], 'rb
         "the file holds a pickle, which can run any code when it is opened, so it is not read. "
         f'If you trust it, convert it:\npython -c "{script}" {files}'
     )
-
-
-def decode(data: bytes) -> str:
-    """Text with plain line ends, spaces and minus signs, whatever its encoding."""
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError as error:
-        if error.encoding != "utf-8":
-            raise InputError(f"the file is not valid {error.encoding}: see byte {error.start}") from None
-        # Code pages agree on digits and punctuation, so a wrong guess can spoil only a label.
-        text = data.decode("cp1252", "replace")
-    text = text.rstrip("\x00\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if "\x00" in text:
-        raise InputError("the file is neither text nor .npy, .npz, .mat or .xlsx")
-    return plain(text)
-
-
-def plain(text: str) -> str:
-    """Replace typographic minus signs, spaces and the like by their ASCII forms."""
-    return text if text.isascii() else _FANCY.sub(lambda match: _PLAIN[match[0]], text)
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    for encoding, high_bytes in (("utf-16-le", data[1:400:2]), ("utf-16-be", data[0:400:2])):
-        if 2 * high_bytes.count(0) > len(high_bytes) and b"\0\0\0" not in data[:400]:
-            return encoding
-    return "utf-8"
-
-
-def uncommented(text: str) -> str:
-    """The same lines, less their comments."""
-    if not any(mark in text for mark in _COMMENT_MARKS):
-        return text
-    return "\n".join(
-        _COMMENT.sub(r"\1", chunk) if any(mark in chunk for mark in _COMMENT_MARKS) else chunk
-        for chunk in chunks(text)
-    )
-
-
-def chunks(text: str, start: int = 0) -> Iterator[str]:
-    """Runs of whole lines, each without its last line end, so that no list of all lines is ever held."""
-    while start < len(text):
-        end = text.find("\n", start + _CHUNK)
-        end = len(text) if end < 0 else end
-        yield text[start:end]
-        start = end + 1
-
-
-def numbered_lines(text: str, first: int = 1) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, with their numbers."""
-    for chunk in chunks(text):
-        if not chunk.isspace():
-            yield from (
-                (number, line) for number, line in enumerate(chunk.split("\n"), first) if line.strip()
-            )
-        first += chunk.count("\n") + 1

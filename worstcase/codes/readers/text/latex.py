@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache, partial
 
-from worstcase.codes.readers.grid import MAX_ROW_CELLS, Row
-from worstcase.codes.readers.table import Source
+from worstcase.codes.readers.tables.grid import MAX_ROW_CELLS, Row
+from worstcase.codes.readers.tables.table import Source
 from worstcase.errors import InputError
 
 _BEGIN = re.compile(r"\\begin\{((?:[pbBvV]|small)?matrix\*?|array|tabular)\}(?:\[\w{1,3}\])?")

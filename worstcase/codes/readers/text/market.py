@@ -10,13 +10,14 @@ import numpy as np
 from worstcase.codes.decimals import plain_decimals
 from worstcase.codes.entries import Entries
 from worstcase.codes.limits import require_dense, require_shape
-from worstcase.codes.numbers import over_common_denominator, parse_ratio, quoted
-from worstcase.codes.readers.raw import chunks
+from worstcase.codes.numbers import COMPLEX, over_common_denominator, parse_ratio, quoted
+from worstcase.codes.readers.text.lines import chunks
 from worstcase.errors import InputError
 
 BANNER = re.compile(r"\s*+%%?MatrixMarket\b([^\n]*)", re.IGNORECASE)
 _COMMENT = re.compile(r"[%#][^\n]*")
 _SIZE = re.compile(r"\s*+(\d{1,30})[ \t]++(\d{1,30})(?:[ \t]++(\d{1,30}))?[ \t]*+(?:\n|$)")
+_IMAGINARY = re.compile(r"(?<=\S)[ \t]++(\S++)[ \t]*+$", re.MULTILINE)
 _MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
@@ -24,6 +25,8 @@ def matrix_market(text: str) -> Entries:
     layout, kind, mirror = _banner(text)
     text = _COMMENT.sub("", text)
     size = _SIZE.match(text)
+    if size and kind == "complex":
+        text = text[: size.end()] + _IMAGINARY.sub(_nothing, text[size.end() :])
     if size is None or (size[3] is None) != (layout == "array"):
         raise InputError("the Matrix Market file lacks a valid line of sizes after its comments")
     k, n, declared = map(int, size.groups("0"))
@@ -51,12 +54,16 @@ def matrix_market(text: str) -> Entries:
     return Entries.of((k, n), rows, columns, values, scale)
 
 
+def _nothing(imaginary: re.Match[str]) -> str:
+    if parse_ratio(imaginary[1])[0]:
+        raise InputError(COMPLEX)
+    return ""
+
+
 def _banner(text: str) -> tuple[str, str, int]:
     banner = BANNER.match(text)
     assert banner is not None
     match banner[1].lower().split():
-        case ["matrix", _, "complex", _]:
-            raise InputError("the entries must be real numbers, not complex")
         case ["matrix", "coordinate" | "array" as layout, kind, symmetry] if symmetry in _MIRRORS:
             return layout, kind, _MIRRORS[symmetry]
     raise InputError(f"unknown kind of Matrix Market file: {quoted(banner[1].strip())}")

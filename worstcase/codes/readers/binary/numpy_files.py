@@ -11,11 +11,12 @@ from numpy.lib import format as npy
 
 from worstcase.codes.limits import MAX_CELLS, MAX_PIECES, require_shape
 from worstcase.codes.numbers import quoted
-from worstcase.codes.readers.options import Options, choose, chosen
+from worstcase.codes.readers.options import Options, choose, chosen, warn
 from worstcase.codes.readers.raw import member_bytes, pickle_refused
 from worstcase.errors import InputError
 
 _SPARSE_MEMBERS = {"format", "shape", "data"}
+_SPARSE_PARTS = [("data", "indices", "indptr", "shape"), ("data", "row", "col", "shape")]
 
 
 def npy_matrix(data: bytes, path: Path, options: Options) -> tuple[Any, str]:
@@ -42,7 +43,13 @@ def npz_matrix(archive: zipfile.ZipFile, path: Path, options: Options) -> tuple[
     if shapes.keys() >= _SPARSE_MEMBERS and shapes["format"] == ():
         choose([""], options)
         return _sparse({name: load(name) for name in shapes}), ""
-    names = [name for name, shape in shapes.items() if len(shape) == 2] or list(shapes)
+    names = [name for name, shape in shapes.items() if len(shape) == 2]
+    parts = next((parts for parts in _SPARSE_PARTS if shapes.keys() >= set(parts)), None)
+    if parts and (not names or options.select == "data"):
+        return _from_parts({name: load(name) for name in parts}, options), ""
+    if parts and options.select is None:
+        warn("the archive also holds the parts of a sparse matrix. Pass --select data to read that")
+    names = names or list(shapes)
     index = choose(names, options)
     return load(names[index]), chosen(names, index)
 
@@ -76,6 +83,24 @@ def _sparse(members: dict[str, np.ndarray]) -> Any:
     np.savez(checked, **members)  # type: ignore[arg-type]
     checked.seek(0)
     return validated(load_npz(checked))
+
+
+def _from_parts(members: dict[str, np.ndarray], options: Options) -> Any:
+    """A sparse matrix saved by hand, without the key "format". The number of pointers tells CSR from CSC."""
+    rows, columns = members["shape"].tolist()
+    layout = "coo" if "row" in members else "csr" if len(members["indptr"]) == rows + 1 else "csc"
+    matrix = _sparse({**members, "format": np.array(layout)})
+    if (
+        layout == "csr"
+        and rows == columns
+        and not (options.format or options.transpose)
+        and (matrix != matrix.T).nnz
+    ):
+        warn(
+            "a square matrix without the key 'format' may be CSR or CSC. "
+            "Pass --transpose if it is CSC, or --format matrix if it is CSR, as was read"
+        )
+    return matrix
 
 
 def validated(matrix: Any) -> Any:

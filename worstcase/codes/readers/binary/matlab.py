@@ -1,4 +1,4 @@
-""".mat files. SciPy reads them, after a walk over their tags: it believes any size or type they claim."""
+""".mat files up to version 7. SciPy believes any size or type that they claim, so their tags are checked."""
 
 import io
 import struct
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from worstcase.codes.limits import MAX_BYTES, require_dense, require_shape
-from worstcase.codes.readers.numpy_files import validated
+from worstcase.codes.readers.binary.numpy_files import validated
 from worstcase.codes.readers.options import Options, choose, chosen
 from worstcase.codes.readers.raw import expands_too_far
 from worstcase.errors import InputError
@@ -32,10 +32,6 @@ def mat_matrix(data: bytes, options: Options) -> tuple[Any, str]:
     """One numeric variable, and a note on which. Scalars and vectors count only if there is no matrix."""
     from scipy.io import loadmat, whosmat
 
-    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise InputError(
-            "MATLAB's version 7.3 (HDF5) files are not read. Save with: save('code.mat', 'G', '-v7')"
-        )
     tagged = data.startswith(b"MATLAB")
     order = "<" if data[126:128] == b"IM" else ">"
     if tagged:
@@ -95,8 +91,6 @@ def _variables(data: bytes, order: str) -> Iterator[_Variable]:
 def _checked_element(variable: _Variable, order: str) -> bytes:
     """The variable as an uncompressed element with just the parts, all numeric, that its class calls for."""
     sparse, content = variable.flags & 0xFF == _SPARSE, variable.content
-    if variable.flags & _COMPLEX:
-        raise InputError("the entries must be real numbers, not complex")
     if not sparse:
         require_dense(*variable.shape)
     if variable.compressed:
@@ -104,10 +98,10 @@ def _checked_element(variable: _Variable, order: str) -> bytes:
         if size > MAX_BYTES:
             raise expands_too_far()
         content = memoryview(zlib.decompressobj().decompress(content, 8 + size))[8:]
-    parts = list(zip(range(7), _elements(content, order), strict=False))
+    parts = list(zip(range(8), _elements(content, order), strict=False))
     kinds = [kind for _, (kind, _) in parts]
     if (
-        len(kinds) != (6 if sparse else 4)
+        len(kinds) != (6 if sparse else 4) + bool(variable.flags & _COMPLEX)
         or not _NUMBER_TYPES.issuperset(kinds[3:])
         or len(parts[0][1][1]) != 8
     ):
