@@ -24,8 +24,10 @@ from worstcase.cli.source import CodeArgument, Reading, load, with_reading
 from worstcase.errors import ClusterError, ProofError
 
 METHOD_HELP = "auto, survivor, straggler, brute, greedy or random."
+LISTING_SECONDS = 8e-8  # to write one straggler as JSON or CSV, which counts for a curve of a large code
 WITHOUT_HELP = (
-    "Leave out closed_form, components, parallel, bands, recovery, symmetry or paper_bounds. May be repeated."
+    "Leave out closed_form, components, parallel, bands, recovery, expansion, symmetry or paper_bounds. "
+    "May be repeated."
 )
 
 
@@ -67,6 +69,7 @@ def command(
     from worstcase.solver.results.result import require_decoder
     from worstcase.solver.results.saving import require_result_path
     from worstcase.solver.results.scales import read_scale
+    from worstcase.solver.sizes import parse_sizes
     from worstcase.support import plotting
     from worstcase.support.numbers import fraction_text
 
@@ -80,12 +83,13 @@ def command(
     code, failure = load(source, reading, quiet=quiet), None
     if decoder:
         require_decoder(code.n)
+    writing = LISTING_SECONDS * sum(parse_sizes(s, code.n)) * (as_json + (out is not None))
     try:
         results = curve(
             code,
             s,
             method=method,
-            time_limit=time_left(time_limit, began),
+            time_limit=time_left(time_limit, began - writing),
             threads=threads,
             progress=not quiet,
             without=without or (),
