@@ -1,5 +1,7 @@
 """Whole solves: of small codes that are treated as large, and of a few that are."""
 
+import dataclasses
+import json
 import math
 from fractions import Fraction
 
@@ -13,6 +15,7 @@ import worstcase as wc
 from worstcase.codes import gradient_code
 from worstcase.solver.reductions import large
 from worstcase.solver.reductions.planner import restrict
+from worstcase.solver.results.saving import json_text
 from worstcase.solver.sparse.engine import SparseEngine
 from worstcase.solver.sparse.regular import GraphEngine
 from worstcase.support.clock import Clock
@@ -135,3 +138,8 @@ def test_the_ceiling_of_a_graph_code_holds_in_a_component():
     for s in range(6):
         assert engine.ceiling(s, 0.0) >= worst_error([row[:6] for row in rows], s)
     assert engine.ceiling(3, 0.0) == pytest.approx(5 / 8)
+
+
+def test_long_sets_are_written_as_plain_json():
+    document = dataclasses.replace(wc.curve("frc(4000,4000,2,2)", [0, 1, 2500]), name="[]").to_dict()
+    assert json_text(document) == json.dumps(document)

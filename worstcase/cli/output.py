@@ -45,9 +45,9 @@ def show(text: str) -> None:
     _write(_clean(text), sys.stdout)
 
 
-def show_json(document: Any) -> None:
+def show_json(document: Any, dumps: Callable[[Any], str] = json.dumps) -> None:
     """Print the answer as one JSON document."""
-    _write(json.dumps(document), sys.stdout)
+    _write(dumps(document), sys.stdout)
 
 
 def note(text: str) -> None:

@@ -24,7 +24,7 @@ from worstcase.cli.source import CodeArgument, Reading, load, with_reading
 from worstcase.errors import ClusterError, ProofError
 
 METHOD_HELP = "auto, survivor, straggler, brute, greedy or random."
-LISTING_SECONDS = 8e-8  # to write one straggler as JSON or CSV, which counts for a curve of a large code
+LISTING_SECONDS = 6e-8  # to write one straggler as JSON or CSV, which counts for a curve of a large code
 WITHOUT_HELP = (
     "Leave out closed_form, components, parallel, bands, recovery, expansion, symmetry or paper_bounds. "
     "May be repeated."
@@ -67,7 +67,7 @@ def command(
     began = time.monotonic()
     from worstcase.solver import curve
     from worstcase.solver.results.result import require_decoder
-    from worstcase.solver.results.saving import require_result_path
+    from worstcase.solver.results.saving import json_text, require_result_path
     from worstcase.solver.results.scales import read_scale
     from worstcase.solver.sizes import parse_sizes
     from worstcase.support import plotting
@@ -112,7 +112,7 @@ def command(
             document = results.to_dict()
             for entry in document["results"] if decoder else ():
                 entry["decoder"] = decoders[entry["s"]]
-            show_json(document)
+            show_json(document, json_text)
         else:
             show(results.table().text())
             for size, weights in decoders.items():

@@ -4,9 +4,12 @@ import dataclasses
 import json
 import os
 from collections.abc import Callable
+from functools import cache
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
+from worstcase.codes.limits import MAX_SPARSE_WORKERS, MAX_WORKERS
 from worstcase.errors import InputError
 from worstcase.support.files import require_writable, write_text
 from worstcase.support.numbers import fraction_from_text
@@ -18,8 +21,28 @@ _CURVE_COLUMNS = ("n", "k", "name", "matrix", "format", "version")
 Document = dict[str, Any]
 
 
+def json_text(document: Document) -> str:
+    """The same as ``json.dumps``, and several times quicker on the sets of a large code."""
+    entries = (
+        json.dumps(entry | {"stragglers": []}).replace("[]", f"[{_joined(entry['stragglers'], ', ')}]", 1)
+        for entry in document["results"]
+    )
+    before, _, after = json.dumps(document | {"results": []}).rpartition("[]")
+    return "".join([before, "[", ", ".join(entries), "]", after])
+
+
+def _joined(workers: list[int], separator: str) -> str:
+    words = itemgetter(*workers)(_numerals()) if len(workers) > MAX_WORKERS else map(str, workers)
+    return separator.join(words)
+
+
+@cache
+def _numerals() -> list[str]:
+    return list(map(str, range(MAX_SPARSE_WORKERS)))
+
+
 def _json(document: Document, _: Table) -> str:
-    return json.dumps(document) + "\n"
+    return json_text(document) + "\n"
 
 
 def cell_text(value: Any) -> str:
@@ -35,7 +58,7 @@ def _csv(document: Document, _: Table) -> str:
     rows = []
     for entry in document["results"]:
         decimals = {f"{end}_decimal": float(fraction_from_text(entry[end])) for end in ("lower", "upper")}
-        cells = document | entry | decimals
+        cells = document | entry | decimals | {"stragglers": _joined(entry["stragglers"], " ")}
         rows.append([cell_text(cells.get(name)) for name in names])
     return Table(names, rows).csv()
 
