@@ -1,15 +1,13 @@
 """Any change to a proof is refused; and under a fresh digest, whatever passes is true."""
 
-import json
 import random
 import re
 from fractions import Fraction
-from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings, strategies as st
-from oracle import set_error, worst_error
+from proof_oracle import cached_worst, is_true, matrix_of
 
 from worstcase.proofs import Refused, check
 
@@ -47,25 +45,8 @@ REASONS = {
 }
 
 
-def matrix_of(lines):
-    header = json.loads(lines[0])
-    rows = [[0] * header["n"] for _ in range(header["k"])]
-    for row, line in zip(rows, lines[1:], strict=False):
-        for word in line.split()[1:]:
-            worker, _, value = word.partition(":")
-            row[int(worker)] = int(value or 1)
-    return tuple(map(tuple, rows))
-
-
 def assert_true(report, lines):
-    rows = matrix_of(lines)
-    for claim in report.claims:
-        assert len(set(claim.stragglers)) == claim.s
-        assert cached_error(rows, claim.stragglers) == claim.lower
-        assert cached_worst(rows, claim.s) <= claim.upper
-
-
-cached_error, cached_worst = cache(set_error), cache(worst_error)
+    assert is_true(report, lines)
 
 
 def changed_number(line, rng):
@@ -93,7 +74,18 @@ def test_every_version_opens_and_is_true(sample):
 
 def test_the_samples_use_every_rule():
     words = {word for sample in SAMPLES for word in sample.read_text().split()}
-    assert words >= {"equal", "tree", "bands", "squares", "decoder", "loss", "empty", "form"}
+    assert words >= {
+        "equal",
+        "tree",
+        "bands",
+        "squares",
+        "decoder",
+        "loss",
+        "empty",
+        "form",
+        "scores",
+        "concave",
+    }
 
 
 @pytest.mark.parametrize("flawed", FLAWED, ids=lambda path: path.stem)
@@ -169,6 +161,8 @@ def test_noise_is_refused_cleanly(check_resealed, sample, data):
         "9" * 5000,
         "-1",
         "loss",
+        "scores",
+        "concave",
         "bands",
         "squares",
         "١",

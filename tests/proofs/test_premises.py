@@ -12,6 +12,8 @@ FALSE = Path(__file__).parent / "false"
 PREMISES = {
     "branch_on_a_lost_column": "not free here",
     "claim_below_its_lemmas": "the lemmas bound the error",
+    "concave_not_definite": "below the bar",
+    "concave_without_a_free_column": "needs a free column",
     "decoder_not_optimal": "is not optimal",
     "entry_past_largest": "past the header's largest",
     "equal_unequal_loads": "equal loads and overlaps",

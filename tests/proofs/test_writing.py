@@ -17,6 +17,7 @@ from worstcase.codes import Code
 from worstcase.errors import InputError
 from worstcase.proofs import check, lines
 from worstcase.solver.certify import plan, require_provable, write_proof
+from worstcase.solver.search import advice, workspace
 from worstcase.support.clock import Clock
 
 
@@ -48,6 +49,8 @@ class StopsWhen(Clock):
 def as_if_large(monkeypatch):
     """Have small matrices use the rules that only pay on larger ones."""
     monkeypatch.setattr(plan, "_FEW_SETS", 0)
+    monkeypatch.setattr(advice, "FEWEST_FOR_KERNELS", 0)
+    monkeypatch.setattr(workspace, "FEWEST_RELAXED", 4)
 
 
 @given(matrices())
@@ -58,7 +61,7 @@ def test_every_rank_and_conditioning(certify, true_results, rows):
 
 @settings(max_examples=40)
 @given(matrices(), st.data())
-def test_one_size_at_a_time_with_loss_leaves(certify, true_results, as_if_large, rows, data):
+def test_one_size_at_a_time_with_every_leaf(certify, true_results, as_if_large, rows, data):
     results = [data.draw(st.sampled_from(true_results(rows)))]
     assert certify(rows, results) == exact(results)
 
@@ -180,7 +183,7 @@ def test_a_stop_within_a_tree_takes_the_tree_back(certify, proof):
     result = wc.solve(code, 10)
 
     def is_under_way():
-        return any(draft.stat().st_size > 10**5 for draft in proof.parent.glob(".*.tmp"))
+        return any(draft.stat().st_size > 10**4 for draft in proof.parent.glob(".*.tmp"))
 
     ((lower, upper),) = certify(code, [result], StopsWhen(is_under_way))
     assert lower == result.error < upper < 2 * lower
@@ -188,13 +191,11 @@ def test_a_stop_within_a_tree_takes_the_tree_back(certify, proof):
 
 
 def test_with_a_time_limit_the_size_limit_gives_an_interval(certify, proof, monkeypatch):
-    monkeypatch.setattr(lines, "MAX_PROOF_BYTES", 20_000)
-    code = instance("soft_30")
-    result = wc.solve(code, 6)
-    ((_, without_tree),) = certify(code, [result], StopsWhen())
+    code = instance("soft_20")
+    result = wc.solve(code, 8, proof=proof)
+    monkeypatch.setattr(lines, "MAX_PROOF_BYTES", proof.stat().st_size // 2)
     ((lower, upper),) = certify(code, [result], Clock(600))
-    assert lower == result.error < upper < without_tree
-    assert "branch" in keywords(proof)
+    assert lower == result.error < upper < 1.2 * lower
 
 
 @pytest.mark.parametrize("limit", [100, 1_000, 2_000])
@@ -209,7 +210,9 @@ def test_past_the_size_limit_nothing_is_left_or_lost(tmp_path, monkeypatch, limi
     assert path.read_text() == "earlier"
 
 
-def test_a_hopeless_tree_is_refused_before_the_search(cli, tmp_path):
+def test_a_hopeless_tree_is_refused_before_the_search(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(lines, "MAX_PROOF_BYTES", 50_000)
+    monkeypatch.setattr(plan, "_FORECAST_SECONDS", 600)
     ran = cli("solve", INSTANCES / "soft_75.txt", "-s", 30, "--proof", tmp_path / "p")
     assert ran.status == 2
     assert "no proof can be written for s = 30" in ran.err

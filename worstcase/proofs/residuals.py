@@ -11,8 +11,11 @@ from math import isqrt
 from operator import mul
 from struct import Struct
 
-from worstcase.proofs.blocks import Block
+from worstcase.proofs.blocks import Block, Ratio
+from worstcase.proofs.document import require
+from worstcase.proofs.fields import Fields
 
+DROPPED_BITS = 20  # of each term, which keeps the numbers that are sorted short
 _BITS = 62  # of the diagonal at most. As Q + ridge·I ⪰ 0, every entry then fits 64 bits with its sign
 
 
@@ -22,25 +25,21 @@ def exponent(square: int) -> int:
 
 
 class Residuals:
-    """The form on the ``free`` columns and the target, worked out when a leaf first needs it.
-
-    A row of Q is one long integer with a field of 64 bits for each column, so that a single product
-    updates all of it.
-    """
+    """The form on the ``free`` columns and the target, worked out when a leaf first needs it."""
 
     def __init__(
         self, block: Block, free: Sequence[int], parent: "Residuals | None" = None, kept: Sequence[int] = ()
     ) -> None:
         self._block, self._free, self._parent, self._kept = block, free, parent, kept
-        self._signs: int = parent._signs if parent else sum(1 << 64 * j + 63 for j in range(block.size + 1))
-        self._rows: dict[int, int] = {}
+        self._fields: Fields = parent._fields if parent else Fields(block.size + 1)
+        self._rows: dict[int, int] = {}  # of Q
         self._ridge = 0
 
     def keeping(self, kept: Sequence[int], free: Sequence[int]) -> "Residuals":
         """The form on ``free``, once the ``kept`` columns are safe too."""
         return Residuals(self._block, free, self, kept) if kept else self
 
-    def fields(self, columns: Sequence[int]) -> tuple[list[bytes], int]:
+    def rows(self, columns: Sequence[int]) -> tuple[list[bytes], int]:
         """The rows of some columns and of the target, and a ridge for the upper 32 bits of their fields."""
         waiting = [self]
         while not waiting[-1]._rows and waiting[-1]._parent:
@@ -48,16 +47,30 @@ class Residuals:
         for form in reversed(waiting):
             if not form._rows:
                 form._work_out()
-        rows = [self._bytes(self._rows[i]) for i in (*columns, self._block.size)]
+        rows = [self._fields.entries(self._rows[i]) for i in (*columns, self._block.size)]
         return rows, (self._ridge >> 32) + 1 + len(rows)  # each entry that is cut short errs by under 1
 
     def form(self, columns: Sequence[int]) -> list[list[int]]:
         """A matrix that is at least S/2³² on these columns, in increasing order, and the target."""
-        rows, ridge = self.fields(columns)
+        rows, ridge = self.rows(columns)
         matrix = list(map(list, map(self._layout(columns, "4xi").unpack, rows)))
         for i, row in enumerate(matrix):
             row[i] += ridge
         return matrix
+
+    def terms(self, columns: Sequence[int], z: list[int]) -> list[list[int]]:
+        """zᵢ·form[i][j]·zⱼ, rounded down. Over any survivors and the target, they sum to a residual."""
+        return [
+            [entry * x * y >> DROPPED_BITS for entry, y in zip(row, z, strict=True)]
+            for row, x in zip(self.form(columns), z, strict=True)
+        ]
+
+    def gain(self, total: int, survivors: int, z: list[int]) -> Ratio:
+        """A lower bound on the gain of so many of the columns, whose `terms` sum to at most ``total``."""
+        require(z[-1], "the target's weight must not be 0")
+        k, total = self._block.k, total + (survivors + 1) ** 2  # each term was rounded by under 1
+        unit = z[-1] ** 2 << 2 * exponent(k)
+        return k * unit - (total << 32 + DROPPED_BITS), unit
 
     def _work_out(self) -> None:
         parent, target = self._parent, self._block.size
@@ -70,10 +83,10 @@ class Residuals:
             # A Cholesky step subtracts λλᵀ, where λ is the pivot's row over the root of the pivot; a larger
             # root subtracts less. With l = ⌊λ⌋, (λᵀz)² ≥ (lᵀz)² − 2‖l‖·√len(l)·‖z‖², which the ridge pays.
             columns.remove(kept)
-            data, layout = self._bytes(self._rows[kept]), self._layout(columns, "q")
+            data, layout = self._fields.entries(self._rows[kept]), self._layout(columns, "q")
             root = isqrt(int.from_bytes(data[8 * kept :][:8], "little", signed=True) + self._ridge) + 1
             lead = [entry // root for entry in layout.unpack(data)]
-            packed, rows = self._number(layout.pack(*lead)), self._rows
+            packed, rows = self._fields.number(layout.pack(*lead)), self._rows
             self._rows = {i: rows[i] - x * packed for i, x in zip((*columns, target), lead, strict=True)}
             self._ridge += 2 * isqrt(len(lead) * sum(map(mul, lead, lead))) + 2
 
@@ -86,7 +99,7 @@ class Residuals:
         powers, layout = [exponent(row[i]) for i, row in enumerate(bordered)], Struct(f"<{len(bordered)}q")
         for i, row in enumerate(bordered):
             scaled = (x << _BITS >> _BITS - powers[i] - e for x, e in zip(row, powers, strict=True))
-            self._rows[i] = self._number(layout.pack(*scaled))
+            self._rows[i] = self._fields.number(layout.pack(*scaled))
         self._ridge = len(bordered)
 
     def _layout(self, columns: Sequence[int], field: str) -> Struct:
@@ -95,10 +108,3 @@ class Residuals:
         for j in columns:
             codes[j] = field
         return Struct(f"<{''.join(codes)}{field}")
-
-    def _bytes(self, row: int) -> bytes:
-        """Σ entryⱼ·2⁶⁴ʲ in two's complement, field by field: adding 2⁶³ to each stops it from borrowing."""
-        return ((row + self._signs) ^ self._signs).to_bytes(8 * self._block.size + 8, "little")
-
-    def _number(self, data: bytes) -> int:
-        return (int.from_bytes(data, "little") ^ self._signs) - self._signs

@@ -14,6 +14,7 @@ RULES = {
     "tree": Rule(1),
     "decoder": Rule(1),
     "scores": Rule(2),
+    "concave": Rule(2),
     "loss": Rule(1),
     "bands": Rule(1, "the band theorem"),
     "empty": Rule(1),

@@ -5,11 +5,12 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol, cast, runtime_checkable
 
 from worstcase.proofs.blocks import Block, Ratio
+from worstcase.proofs.concave import require_below
 from worstcase.proofs.document import Refused, brief, require
 from worstcase.proofs.inverse import Inverse, Without
 from worstcase.proofs.lines import Lines, integers
 from worstcase.proofs.residuals import Residuals
-from worstcase.proofs.scores import scored_gain
+from worstcase.proofs.scores import largest_sum
 
 Shown = tuple[Fraction | None, int]  # a gain, or None for no bound on it; and the line that shows it
 
@@ -81,10 +82,20 @@ class Sets(NamedTuple):
             return self.block.decoder_gain(sorted(self.safe), integers(words, len(self.safe)))
         if keyword == "loss":
             return self.inverse.gain_after(self.free, self.lost, integers(words, len(self.free)))
+        size, m = len(self.free), len(self.free) - self.lost
         if keyword == "scores":
             by_survivors, numbers, fixed = self._scores(words)
-            form, among = self.residuals.form(self.free), [i for i, j in enumerate(self.free) if j in fixed]
-            return scored_gain(form, self.block.k, self.lost, by_survivors, integers(numbers), among)
+            z, shifts = integers(numbers[: size + 1]), integers(numbers[size + 1 :])
+            terms, among = (
+                self.residuals.terms(self.free, z),
+                [i for i, j in enumerate(self.free) if j in fixed],
+            )
+            return self.residuals.gain(largest_sum(terms, m, by_survivors, shifts, among), m, z)
+        if keyword == "concave":
+            *values, bar = integers(words, 2 * size + 2)
+            z, multipliers = values[: size + 1], values[size + 1 :]
+            require_below(self.residuals.terms(self.free, z), m, multipliers, bar)
+            return self.residuals.gain(bar, m, z)
         raise Refused(f"{brief(keyword)} is neither a branch nor a leaf")
 
     def rest(self, keyword: str, words: list[str]) -> list["Sets"]:

@@ -11,6 +11,7 @@ import numpy as np
 from worstcase.codes import Gram
 from worstcase.proofs.blocks import Block
 from worstcase.proofs.document import spelled
+from worstcase.proofs.residuals import exponent
 from worstcase.solver.exact.values import complement, decoder
 
 _LARGEST_WEIGHTS = (1e4, 1e13)
@@ -37,6 +38,12 @@ class Columns:
     @cached_property
     def sums(self) -> np.ndarray:
         return (self.gram.sums / 2**self.exponent).astype(np.float64)
+
+    @cached_property
+    def lengths(self) -> np.ndarray:
+        """Of the columns and the target, as `Residuals.form` scales them."""
+        squares = [*(row[i] for i, row in enumerate(self.block.gram)), self.k]
+        return np.sqrt([float(square * Fraction(4) ** (exponent(square) - 16)) for square in squares])
 
     def estimate(self, survivors: list[int]) -> tuple[float, np.ndarray]:
         """The gain of some columns and their decoder, in floats. A ridge makes the gain a little low."""

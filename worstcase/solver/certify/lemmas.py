@@ -9,7 +9,6 @@ from worstcase.solver.certify.columns import line
 from worstcase.solver.certify.output import ProofFile, TooLarge
 from worstcase.solver.certify.plan import FORECAST_SLACK, Subject
 from worstcase.solver.certify.recovery import recovery_lemma
-from worstcase.solver.certify.squares import best_squares, optimiser
 from worstcase.solver.certify.tree import Forecast, Tree, forecast
 from worstcase.support.clock import Clock, OutOfTime
 
@@ -47,8 +46,6 @@ class Lemma:
         if is_quick or (size is None and clock.remaining() == math.inf):
             self._write_tree(tree, clock)
         elif found := self._forecast(tree, size or FORECAST_SLACK * self._out.room, clock.left(), clock):
-            if found.write_seconds > 1:
-                optimiser()  # loading it after a stop would use up the grace
             self.goal = tree.target  # which is lower if the forecast met a worse set
             self._write_tree(tree, clock, found)
 
@@ -67,12 +64,11 @@ class Lemma:
                 size /= 2
             size -= room - self._out.room
 
-    def bound_by_squares(self, clock: Clock) -> None:
-        """Write a bound that needs no tree. The clock only limits how long it is tuned."""
-        subject = self.subject
-        squares = best_squares(subject, subject.size - subject.block.most_lost(self.budget), clock.stopped)
-        if squares and (gain := self._rounded(Fraction(squares.gain))) > self.gain:
-            self.write("squares", squares.lines(subject), gain)
+    def bound_by_one_leaf(self, clock: Clock) -> None:
+        """Write a bound that needs no branching. The clock only limits how long it is tuned."""
+        leaf = self.subject.single_leaf(self.budget, clock)
+        if leaf and (gain := self._rounded(leaf[1])) > self.gain:
+            self.write("tree", leaf[0], gain)
 
     def write(self, rule: str, body: bytes, gain: Fraction) -> None:
         """Write a lemma whose lines are all at hand."""

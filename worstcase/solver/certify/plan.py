@@ -13,9 +13,11 @@ from worstcase.errors import InputError
 from worstcase.proofs import lines
 from worstcase.proofs.blocks import Block, split
 from worstcase.proofs.matrix import MAX_GRAM_BITS, field_bytes
+from worstcase.proofs.trees import Sets, all_sets
 from worstcase.solver.bands import BandEngine, Product, find_product
 from worstcase.solver.certify.band_tree import BandTree
 from worstcase.solver.certify.columns import Columns
+from worstcase.solver.certify.leaves import Form
 from worstcase.solver.certify.losses import Inverse, invert
 from worstcase.solver.certify.output import largest_entry, matrix_bytes
 from worstcase.solver.certify.search_tree import SearchTree
@@ -23,14 +25,15 @@ from worstcase.solver.certify.tree import Forecast, Tree, forecast
 from worstcase.solver.exact.values import complement
 from worstcase.solver.search import local
 from worstcase.solver.search.advice import Adviser
-from worstcase.solver.search.scaled import scale
+from worstcase.solver.search.ceiling import Ceiling
+from worstcase.solver.search.scaled import Scaled, scale
 from worstcase.support.clock import Clock, OutOfTime
 
 MAX_SURVIVORS = 1_000  # of a block that has no closed form
 MAX_DECODER_BITS = 250_000  # survivors times the length of an entry of M, over all such blocks
 FORECAST_SLACK = 2  # a tree is hopeless if it is forecast at this many times the room
 
-_FEW_SETS = 2_000  # so few need no forecast, no theorem and no inverse
+_FEW_SETS = 2_000  # so few need no forecast and no inverse
 _BYTES_PER_SET = 10  # and for each column, at most, in a tree that lists every set
 _FORECAST_SECONDS = 5.0  # for one tree, before the search
 
@@ -51,8 +54,20 @@ class Subject(Columns):
         return invert(self)
 
     @cached_property
+    def _problem(self) -> Scaled:
+        return scale(self.gram)
+
+    @cached_property
     def _adviser(self) -> Adviser:
-        return Adviser(scale(self.gram))
+        return Adviser(self._problem)
+
+    @cached_property
+    def _ceiling(self) -> Ceiling:
+        return Ceiling(self._problem)
+
+    @cached_property
+    def _all_sets(self) -> Sets:
+        return all_sets(self.block, sum(self.block.costs))
 
     def sets(self, budget: int) -> int:
         return math.comb(self.size, self.block.most_lost(budget))
@@ -65,16 +80,24 @@ class Subject(Columns):
         return self.has_few_sets(budget) or self._product is not None
 
     def tree(self, budget: int) -> Tree:
-        if self.has_few_sets(budget):
-            return SearchTree(self, budget, self._adviser, None)
         if self._product:
             return BandTree(self, budget, self._product)
+        if self.has_few_sets(budget):
+            return SearchTree(self, budget, self._adviser, None)
         is_few = self.block.most_lost(budget) <= min(10, max(4, self.size // 10))  # as in the search
         return SearchTree(self, budget, self._adviser, self._inverse if is_few else None)
 
+    def single_leaf(self, budget: int, clock: Clock) -> tuple[bytes, Fraction] | None:
+        """A tree with no branch and its gain, from the bound that needs no search, tuned while time lasts."""
+        root = self._all_sets._replace(budget=budget).losing([])
+        if root.lost == len(root.free):
+            return None
+        _, weights, multipliers = self._ceiling.proposal(root.lost, clock.stopped)
+        return Form(self, root).concave(weights[root.free], multipliers[root.free])
+
     def guess(self, budget: int, deadline: float) -> Fraction:
         """The gain of a bad set. It need not be the worst: a tree corrects its target."""
-        if self.has_few_sets(budget):
+        if self.has_few_sets(budget) and not self._product:
             return self.exact(range(self.size))[0]
         try:
             if self._product and (lost := self.block.most_lost(budget)) < self.size:

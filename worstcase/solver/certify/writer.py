@@ -20,7 +20,8 @@ from worstcase.support.clock import Clock, OutOfTime
 
 INTERVAL_BYTES = 128 * 2**20  # for trees that only narrow an interval: a few minutes of checking
 _CLAIMS_GRACE = 0.8  # seconds after a stop that may go into the matrix and the exact decoders
-_SQUARES_GRACE = 0.3  # and after those, into bounds without a tree
+_LEAF_GRACE = 0.3  # and after those, into tuning trees of one leaf; as much again into writing them
+_LEAF_SECONDS = 6e-10  # times the cube of the number of columns, for eigenvalues that nothing interrupts
 
 T = TypeVar("T")
 Interval = tuple[Fraction, Fraction]
@@ -124,14 +125,14 @@ def _lemmas(plan: Plan, results: Sequence[Aim], out: ProofFile, clock: Clock) ->
 
 
 def _prove(lemmas: dict[Lemma, bool], out: ProofFile, clock: Clock, is_exact: bool, size: float) -> None:
-    """Worst cases first. The rest get a bound without a tree, and then trees of ``size`` bytes in all."""
+    """Worst cases first. The rest get a single leaf, and then trees of ``size`` bytes in all."""
     reaching = share(clock, 0.7)
     for lemma, is_worst_case in lemmas.items():
         if is_worst_case or lemma.subject.is_quick(lemma.budget):
             with contextlib.suppress(*(() if is_exact else (TooLarge,))):
                 lemma.prove_goal(reaching, None if is_exact else out.room)
     # A goal of 0 comes from a search that found no bound at all.
-    _bound_by_squares([x for x in lemmas if not x.is_done or (x.goal == 0 and not is_exact)], clock)
+    _bound_without_branching([x for x in lemmas if not x.is_done or (x.goal == 0 and not is_exact)], clock)
     held_back, reaching = max(0, out.room - size), share(clock, 0.7)
     for lemma, is_worst_case in lemmas.items():
         if not is_worst_case and out.room > held_back:
@@ -143,14 +144,15 @@ def _prove(lemmas: dict[Lemma, bool], out: ProofFile, clock: Clock, is_exact: bo
         lemma.approach_goal(share(clock, fraction), fraction * (out.room - held_back))
 
 
-def _bound_by_squares(lemmas: list[Lemma], clock: Clock) -> None:
+def _bound_without_branching(lemmas: list[Lemma], clock: Clock) -> None:
     """A lemma also bounds smaller budgets. So should even the grace run out, those done are spread evenly."""
-    tuning, writing = _Later(clock, _SQUARES_GRACE), _Later(clock, 2 * _SQUARES_GRACE)
+    tuning, writing = _Later(clock, _LEAF_GRACE), _Later(clock, 2 * _LEAF_GRACE)
     for done, lemma in enumerate(_spread(sorted(lemmas, key=lambda lemma: -lemma.budget))):
-        if done and writing.stopped():
-            return
-        with contextlib.suppress(TooLarge):
-            lemma.bound_by_squares(tuning.within((clock.left() / 2 + _SQUARES_GRACE) / (len(lemmas) - done)))
+        if _LEAF_SECONDS * lemma.subject.size**3 < writing.remaining():
+            with contextlib.suppress(TooLarge):
+                lemma.bound_by_one_leaf(
+                    tuning.within((0.7 * clock.left() + _LEAF_GRACE) / (len(lemmas) - done))
+                )
 
 
 def _totals(plan: Plan, lemmas: Sequence[Lemma]) -> list[Fraction]:

@@ -56,9 +56,14 @@ class Ceiling:
 
     def tuned(self, s: int, stop: Callable[[], bool]) -> float:
         """The bound with weights and multipliers optimised for this s, until ``stop()``."""
+        return self.proposal(s, stop)[0]
+
+    def proposal(self, s: int, stop: Callable[[], bool]) -> tuple[float, np.ndarray, np.ndarray]:
+        """The same bound; and its weights, and up to a constant its multipliers, for a proof."""
         n = self._problem.n
-        best, factor = self.quick(s)
+        bound, factor = self.quick(s)
         weights = factor * self._shared[0]
+        best = bound, weights, np.zeros(n)
         unit = math.sqrt(weights @ weights / n)
         if s == 0 or n > LARGEST_TUNED or unit < 1e-9 or stop():
             return best
@@ -66,7 +71,7 @@ class Ceiling:
         def objective(temperature: float, point: np.ndarray) -> tuple[float, np.ndarray]:
             nonlocal best
             bound, smoothed, gradient = self._evaluate(n - s, point, unit, temperature)
-            best = min(best, bound)
+            best = (bound, unit * point[:n], unit**2 * point[n:-1]) if bound < best[0] else best
             return smoothed, gradient
 
         point = np.concatenate([weights / unit, np.ones(n), [0.0]])
