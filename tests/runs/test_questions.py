@@ -1,6 +1,9 @@
 """--gap and --at-most: stopping once an interval answers the question."""
 
+import json
+import shutil
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -12,6 +15,7 @@ import worstcase as wc
 
 SOFT_40, WORST = INSTANCES / "soft_40.txt", reference("soft_40")
 HAIR = Fraction(1, 10**40)
+TESTS = Path(__file__).parent.parent
 
 
 @pytest.mark.filterwarnings("ignore::worstcase.FragileAnswerWarning")
@@ -36,7 +40,9 @@ def test_a_question_takes_less_work_than_the_value(cli):
     assert WORST[16] <= Fraction(narrow["upper"]) <= Fraction(narrow["lower"]) * 6 / 5
     assert narrow["nodes"] < exact / 2
     for factor, holds in ((Fraction(6, 5), True), (Fraction(4, 5), False)):
-        (entry,) = cli("solve", SOFT_40, "-s", 16, "--at-most", WORST[16] * factor, "--json").json["results"]
+        (entry,) = cli(
+            "solve", SOFT_40, "-s", 16, "--at-most", WORST[16] * factor, "--threads", 1, "--json"
+        ).json["results"]
         assert (entry["status"], entry["holds"]) == ("limit", holds)
         assert entry["nodes"] < exact / 2
 
@@ -80,3 +86,13 @@ def test_a_checkpoint_made_for_a_question_resumes_to_the_exact_value(tmp_path):
 def test_a_bad_question_is_refused(options, cause):
     with pytest.raises(wc.InputError, match=cause):
         wc.solve("fano", 1, **options)
+
+
+def test_the_samples_of_version_2_still_open(tmp_path):
+    path = Path(shutil.copy(TESTS / "runs" / "passes-v2.json", tmp_path))
+    assert json.loads(path.read_text())["searches"][0]["passes"]
+    assert wc.solve(SOFT_40, 20, gap=0.03, checkpoint=path).upper >= WORST[20]
+    assert wc.solve(SOFT_40, 20, checkpoint=path).error == WORST[20]
+    curve, table = (wc.load_curve(TESTS / "solver" / f"curve-v2.{suffix}") for suffix in ("json", "csv"))
+    assert curve == table
+    assert (curve[2].holds, curve[16].at_most, curve[16].lower_is_exact) == (True, Fraction(1, 5), True)

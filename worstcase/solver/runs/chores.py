@@ -40,8 +40,6 @@ class Chores:
     def due(self, jobs: Sequence[Job]) -> Chore | None:
         """What to do now for the open ``jobs``, if anything."""
         searched = {job: policy for job, policy in self._policies.items() if not job.finished}
-        if any(policy.is_surveying for policy in searched.values()):
-            return None
         now, left = time.monotonic(), self._clock.remaining()
         for job in searched:
             if job.seconds >= self._next_improvement.get(job, FIRST_IMPROVEMENT):

@@ -141,10 +141,7 @@ class Coordinator:
             return None
         if job not in self._policies:
             self._policies[job] = Thresholds(job, self._clock)
-        policy = self._policies[job]
-        policy.aim_at(self._aims.get(job, EXACT))
-        policy.review()
-        return policy.next()
+        return self._policies[job].next(self._aims.get(job, EXACT))
 
     def _choose(self) -> tuple[Job, Fraction] | None:
         """The job that has had least time, among those at either end of what is open of a curve.
@@ -170,9 +167,8 @@ class Coordinator:
             # A lone subproblem can be shared only once it has been opened up.
             hurry = size > 1 and len(stack) == 1 and job.waiting(threshold) + len(self._open) - 1 < size
             seconds = max(least_seconds, self._slice_seconds(job, hurry))
-            seconds = min(seconds, self._policies[job].longest_slice())
             with _charged_to(job):
-                pool.submit(Task(job, stack, job.incumbent, seconds, threshold))
+                pool.submit(Task(job, stack, job.incumbent, min(seconds, self._clock.left()), threshold))
             self._in_flight.append(job)
 
     def _slice_seconds(self, job: Job, hurry: bool) -> float:

@@ -1,104 +1,96 @@
-"""Measuring what thresholds cost, by cheap passes with falling thresholds: the rungs of a ladder.
+"""Passes with falling thresholds, each a few times as large as the last: the rungs of a ladder.
 
 The logarithm of a pass's nodes is close to linear in that of its threshold, so the last rungs forecast
-passes that are tens of times larger. Forecasts only steer: no result rests on one.
+the next ones. Forecasts only steer: no result rests on one.
 """
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 from worstcase.solver.runs.job import Job
 from worstcase.support.numbers import rounded_up
 
-GROWTH = 3.0  # of the nodes, from one rung to the next
-FIRST_STRIDES = 12  # the first stride would reach the floor in so many
+GROWTH, LEAST_GROWTH, LAST_GROWTH = 4.0, 1.2, 6.0  # of the nodes, from one rung to the next
+FILL = 0.7  # of the time left, at most, for which a rung is planned
+FIRST_STRIDES = 16  # the first stride would reach the floor in so many
 FEWEST_NODES = 30  # what opening a pass costs; smaller counts say nothing
-OVERRUN = 40  # a rung is given up at this many times the nodes of the last
-LAST_RUNG = 1 / 20  # of the pass at the floor, which a larger rung would only delay
+OVERRUN, MOST_OVERRUNS = 50, 3  # a rung is given up at this many times the nodes of the last
+LAST_RUNG = 1 / 10  # of the search at the floor, which a larger rung would only delay
 DEEPEST = 1e-3  # of the top, for a floor of 0
 
 
+class Rung(NamedTuple):
+    height: float  # the logarithm of its threshold
+    nodes: float
+    seconds: float
+
+
 class Ladder:
-    """Rungs over what the pass with threshold ``base`` has left, down towards that or the incumbent.
+    """Rungs from the bound that needs no search down towards ``aim``, or the incumbent if that is higher."""
 
-    An ``earlier`` ladder of the same job saves the first rungs, which say nothing.
-    """
-
-    def __init__(self, job: Job, base: Fraction, earlier: "Ladder | None" = None) -> None:
-        self._job, self._base = job, base
-        found = job.find(base)
-        bound = found.largest_bound if found else 0.0
-        self._top = max(1e-300, min(bound, job.free_bound, float(job.engine.largest_error(job.s))))
-        self._rungs = [(math.log(self._top), float(FEWEST_NODES))]  # (log threshold, nodes)
-        self._stride = (math.log(self._top) - self._log(base)) / FIRST_STRIDES
-        self._skipped, self._earlier_slope = 0.0, 1.0
-        if earlier is not None and earlier.is_informed:
-            self._earlier_slope = earlier._slope
-            self._stride = math.log(GROWTH) / earlier._slope
-            start = max(earlier._rungs[-1][0], self._log(base) + self._stride) + 2 * self._stride
-            self._skipped = max(0.0, math.log(self._top) - start)
+    def __init__(self, job: Job, aim: Fraction) -> None:
+        self._job, self.aim = job, aim
+        bound = min(job.state.passes[0].largest_bound, job.free_bound, float(job.engine.largest_error(job.s)))
+        self._top = math.log(max(bound, 1e-300))
+        self._rungs = [Rung(self._top, FEWEST_NODES, 0.0)]
+        self._stride = (self._top - self._floor) / FIRST_STRIDES
         self.rung: Fraction | None = None  # the threshold of the one under way
-        self._nodes = 0
+        self._nodes, self._seconds, self._overruns = 0, 0.0, 0
 
-    def _log(self, threshold: Fraction) -> float:
-        return math.log(max(float(max(threshold, self._job.lower)), self._top * DEEPEST))
+    @property
+    def _floor(self) -> float:
+        return max(
+            math.log(max(float(max(self.aim, self._job.lower)), 1e-300)), self._top + math.log(DEEPEST)
+        )
 
     @property
     def is_informed(self) -> bool:
         """Whether the rungs have met enough resistance for a forecast."""
-        return self._rungs[-1][1] >= GROWTH**2 * FEWEST_NODES
+        return self._rungs[-1].nodes >= 10 * FEWEST_NODES
 
     @property
     def _slope(self) -> float:
-        """How fast log nodes rises as log threshold falls."""
-        height, nodes = self._rungs[-1]
-        for above, fewer in reversed(self._rungs):
-            if 2 * GROWTH * fewer <= nodes and above > height:
-                slope = math.log(nodes / fewer) / (above - height)
-                return slope if fewer > GROWTH * FEWEST_NODES else max(slope, self._earlier_slope)
-        return self._earlier_slope
+        """How fast log nodes rises as the height falls."""
+        last = self._rungs[-1]
+        earlier = next((rung for rung in reversed(self._rungs) if 2.5 * rung.nodes <= last.nodes), None)
+        return (
+            max(1.0, math.log(last.nodes / earlier.nodes) / (earlier.height - last.height))
+            if earlier
+            else 1.0
+        )
 
-    def nodes_for(self, threshold: Fraction) -> float:
-        height, nodes = self._rungs[-1]
-        return nodes * math.exp(min(200.0, self._slope * (height - self._log(threshold))))
+    def _aim_in_rungs(self) -> float:
+        return math.exp(min(200.0, self._slope * (self._rungs[-1].height - self._floor)))
 
-    def threshold_for(self, nodes: float) -> Fraction:
-        height, known = self._rungs[-1]
-        return self._threshold(height - math.log(max(1.0, nodes) / known) / self._slope)
+    def aim_seconds(self) -> float:
+        """The work that the aim is forecast to take."""
+        return self._rungs[-1].seconds * self._aim_in_rungs()
 
-    def _threshold(self, height: float) -> Fraction:
-        return rounded_up(math.exp(height), self._job.engine.largest_error(self._job.s))
-
-    def note(self, threshold: Fraction, nodes: int) -> None:
-        """Count a slice, and see whether it has ended the rung."""
-        if threshold != self.rung:
-            return
-        self._nodes += nodes
-        if self._job.find(threshold) is None:
-            self._rungs.append((math.log(threshold), FEWEST_NODES + self._nodes))
-            self._stride = min(1.5 * self._stride, math.log(GROWTH) / self._slope)
-            self.rung, self._skipped = None, 0.0
-        elif self._nodes > OVERRUN * self._rungs[-1][1] and not self._skipped:
-            self._job.drop_pass(threshold)
-            self.rung, self._stride = None, self._stride / 3
-
-    def descend(self, most_nodes: float = math.inf) -> bool:
-        """Have a rung under way, if a further one is worth its cost. Returns whether there is one."""
-        if self.rung is None:
-            height, nodes = self._rungs[-1]
-            threshold = self._threshold(height - self._skipped - self._stride)
-            if self.is_informed and GROWTH * nodes > min(most_nodes, LAST_RUNG * self.nodes_for(self._base)):
-                return False
-            if not self._log(self._base) < math.log(threshold) < height or self._job.find(threshold):
-                return False
-            self._job.open_pass(threshold)
-            self.rung, self._nodes = threshold, 0
-        return self._job.find(self.rung) is not None
-
-    def stop(self) -> None:
-        """Give up the rung under way. If it has outgrown its forecast, that much is learned."""
-        if self.rung is not None:
-            if self._nodes > self.nodes_for(self.rung):
-                self._rungs.append((math.log(self.rung), 1.5 * self._nodes))
+    def note(self, nodes: int, seconds: float) -> None:
+        """Count a slice of the rung under way, and see whether that has ended it."""
+        assert self.rung is not None
+        self._nodes, self._seconds = self._nodes + nodes, self._seconds + seconds
+        if self._job.find(self.rung) is None:
+            self._rungs.append(Rung(math.log(self.rung), FEWEST_NODES + self._nodes, self._seconds))
+            self.rung, self._stride, self._overruns = None, 1.3 * self._stride, 0
+        elif self._nodes > OVERRUN * self._rungs[-1].nodes:
             self._job.drop_pass(self.rung)
-            self.rung = None
+            self.rung, self._stride, self._overruns = None, self._stride / 3, self._overruns + 1
+
+    def descend(self, seconds: float) -> None:
+        """Begin a rung, unless none is worth the ``seconds`` of work that are left."""
+        last = self._rungs[-1]
+        stride = min(self._stride, math.log(GROWTH) / self._slope)
+        if self.is_informed:
+            room = FILL * seconds / max(last.seconds, 1e-9)
+            # The last rung but one is kept small, to leave the time to the last.
+            growth = room if room <= LAST_GROWTH else min(GROWTH, max(1.5, room / LAST_GROWTH * 1.2))
+            aim = self._aim_in_rungs()
+            if growth < LEAST_GROWTH or (growth > LAST_RUNG * aim and aim < room / FILL):
+                return
+            stride = math.log(growth) / self._slope / 3**self._overruns
+        threshold = rounded_up(math.exp(last.height - stride), self._job.engine.largest_error(self._job.s))
+        if self._overruns < MOST_OVERRUNS and self._floor < math.log(threshold) < last.height:
+            self._job.open_pass(threshold)
+            self.rung, self._nodes, self._seconds = threshold, 0, 0.0
