@@ -13,6 +13,7 @@ from oracle import INSTANCES, set_error, worst_error
 
 import worstcase as wc
 from worstcase.codes import gradient_code
+from worstcase.solver import api
 from worstcase.solver.reductions import large
 from worstcase.solver.reductions.planner import restrict
 from worstcase.solver.results.saving import json_text
@@ -143,3 +144,10 @@ def test_the_ceiling_of_a_graph_code_holds_in_a_component():
 def test_long_sets_are_written_as_plain_json():
     document = dataclasses.replace(wc.curve("frc(4000,4000,2,2)", [0, 1, 2500]), name="[]").to_dict()
     assert json_text(document) == json.dumps(document)
+
+
+def test_a_glance_starves_pieces_too(monkeypatch):
+    monkeypatch.setattr(api, "has_time_to_prepare", lambda *_: False)
+    rows = [[1, 1, 0], [0, 0, 2], [1, 1, 1]]
+    with pytest.warns(UserWarning, match="nothing was searched"):
+        assert wc.solve(rows, 1, time_limit=0).lower == Fraction(1, 3)

@@ -1,15 +1,18 @@
 """What can be said of a code when the time limit is too short for its exact Gram matrix."""
 
 import warnings
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
 from worstcase.codes import Code
 from worstcase.codes.gram import gram_cost
+from worstcase.solver.engine import Incumbent
 from worstcase.solver.question import Question
 from worstcase.solver.results.result import Result
 from worstcase.solver.search.scaled import ROUNDOFF
+from worstcase.solver.sparse.starving import Starving, starving_seconds
 from worstcase.support.clock import Clock
 from worstcase.support.numbers import rounded_up
 
@@ -29,24 +32,29 @@ def _preparation_seconds(code: Code) -> float:
 
 
 def glance(code: Code, sizes: list[int], question: Question) -> list[Result]:
-    """Below: the pieces that the first s workers alone hold. Above: the best survivor on its own."""
+    """Below: starved pieces. Above: the best survivor on its own."""
     warnings.warn(
         f"preparing this matrix takes about {_preparation_seconds(code):.0f} s, more than the time limit "
         "leaves, so nothing was searched. Allow more time for a useful interval.",
         stacklevel=3,
     )
-    entries, n, k = code._entries, code.n, code.k
-    last_holder = np.full(k, -1)
-    np.maximum.at(last_holder, entries.rows, entries.columns)
-    starved = np.cumsum(np.bincount(last_holder + 1, minlength=n + 1))
+    n, k, starved = code.n, code.k, _starved(code)
     alone, results = [1.0, *np.sort(_errors_alone(code))[::-1]], []
     for s in sizes:
-        lower, upper = Fraction(int(starved[s]), k), rounded_up(alone[n - s])
+        (lower, stragglers), upper = starved(s), rounded_up(alone[n - s])
         status, at_most = question.status(lower, upper), question.bounds.get(s)
-        results.append(
-            Result(n, k, s, status, lower, upper, tuple(range(s)), "glance", 0, 0.0, at_most=at_most)
-        )
+        results.append(Result(n, k, s, status, lower, upper, stragglers, "glance", 0, 0.0, at_most=at_most))
     return results
+
+
+def _starved(code: Code) -> Callable[[int], Incumbent]:
+    """Where even a greedy order would take too long, the first s workers straggle."""
+    if starving_seconds(code.nonzeros) <= OVERRUN / 2:
+        return Starving(code.columns).curve().at
+    last_holder = np.full(code.k, -1)
+    np.maximum.at(last_holder, code.entries.rows, code.entries.columns)
+    counts = np.cumsum(np.bincount(last_holder + 1, minlength=code.n + 1))
+    return lambda s: Incumbent(Fraction(int(counts[s]), code.k), tuple(range(s)))
 
 
 def _errors_alone(code: Code) -> np.ndarray:

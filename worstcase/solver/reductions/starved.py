@@ -10,7 +10,8 @@ from worstcase.solver.reductions.plan import Answer, Plan
 from worstcase.solver.runs.job import Job
 from worstcase.solver.search.incumbents import Appraiser
 from worstcase.solver.search.scaled import scale
-from worstcase.support.clock import Clock
+from worstcase.solver.sparse.starving import starving_seconds
+from worstcase.support.clock import GRACE, Clock
 
 
 class Starved:
@@ -30,7 +31,9 @@ class Starved:
 
 
 def starved_sets(code: Code, clock: Clock) -> Callable[[int], Incumbent]:
-    """For a code with a Gram matrix. Nothing is computed until a set is asked for."""
+    """Nothing is computed until a set is asked for, but time is kept for it."""
+    if (seconds := starving_seconds(code.nonzeros)) > GRACE:
+        clock.deadline -= min(seconds, clock.left() / 2)
 
     @cache
     def appraiser() -> Appraiser:

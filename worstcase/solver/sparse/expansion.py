@@ -82,9 +82,9 @@ class Expansion:
 
         # Either some edges survive in the rest, which then loses at least 2 ...
         most = np.minimum(even, m - 1)
-        imbalance = excess(fewest) ** 2 / largest
+        imbalance = excess(fewest) ** 2 / largest + MARGIN * (excess(fewest) > 0)
         with_odd = rest - np.maximum(2, price * (m - odd) - MARGIN)
-        with_even = rest + np.minimum(np.maximum(traded(fewest), traded(most)), imbalance * (1 + MARGIN) - 2)
+        with_even = rest + np.minimum(np.maximum(traded(fewest), traded(most)), imbalance - 2)
         total = max(with_odd[fewest <= odd].max(initial=0), with_even[fewest <= most].max(initial=0))
         unheld = graph.k - graph.order
         bound = (unheld + Fraction(total)) / graph.k

@@ -18,6 +18,11 @@ ORDERS_SECONDS = 0.1  # for all orders together, as forecast from the size of th
 _SCANS_BETWEEN_CLOCK_CHECKS = 100_000
 
 
+def starving_seconds(nonzeros: int) -> float:
+    """A rough forecast of what it takes to sort the entries of a code, and to make one order."""
+    return 1.5e-7 * nonzeros
+
+
 class Starving:
     """The two ways to choose pieces: greedily, and by tabu search."""
 
