@@ -18,6 +18,8 @@ from worstcase.support.numbers import float_below
 
 WORKSPACE_BYTES = 32 << 20  # past this the stack of nodes is cut short, and deep nodes are rebuilt
 FEWEST_LEVELS = 3
+STEPS_AT_ONCE = 24  # workers kept in one pass over a matrix
+INVERSE_TRIAL = 100  # branchings, after which a slice gives up a straggler side that has pruned nothing
 # The semidefinite bound beats the scores from so many free workers, and once the square of the number
 # to choose is this share of them.
 FEWEST_RELAXED, RELAXED_CHOICES = 21, 0.6
@@ -33,7 +35,7 @@ def aligned_zeros(*shape: int) -> np.ndarray:
 
 
 def level_bytes(n: int) -> int:
-    return 2 * 8 * n * (n + 2 * WIDTH)
+    return 2 * 8 * (n + 3) * (n + 2 * WIDTH)
 
 
 def levels(n: int, s: int) -> int:
@@ -56,11 +58,11 @@ def allocate(
     rules["fewest_relaxed"], rules["relaxed_choices"] = FEWEST_RELAXED, RELAXED_CHOICES
     if inverse is not None:
         rules["use_inverse"], rules["inverse_is_sharp"] = True, inverse.is_sharp
-        rules["inverse_margin"] = inverse.margin(s)
+        rules["inverse_margin"], rules["inverse_credit"] = inverse.margin(s), INVERSE_TRIAL
     return Workspace(
         rules=rules,
         nodes=np.zeros(depth, layout.NODE),
-        matrices=aligned_zeros(depth, 1 if inverse is None else 2, n, n),
+        matrices=aligned_zeros(depth, 1 if inverse is None else 2, n + 3, n),
         vectors=aligned_zeros(depth, layout.VECTORS, n),
         workers=np.zeros((depth, n), np.int64),
         slots=np.zeros((depth, n), np.int64),
@@ -69,6 +71,7 @@ def allocate(
         scratch=aligned_zeros(layout.SCRATCH, n),
         sheets=aligned_zeros(4, layout.DIMENSIONS, n),
         prices=np.zeros((depth, layout.DIMENSIONS)),
+        pivots=aligned_zeros(STEPS_AT_ONCE, n),
         factor=aligned_zeros(min(n, MOST_RELAXED) + 4, min(n, MOST_RELAXED)),
         column=aligned_zeros(n * WIDTH),
         flats=np.zeros((flats.MOST_FLATS, layout.OUTSIDERS + side), np.int64),

@@ -30,6 +30,23 @@ def four_rows(
     return a, b, c, d
 
 
+@inline_step
+def _subtract_four_rows(matrix: np.ndarray, rows: np.ndarray, count: int, first: int, start: int) -> None:
+    a, b, c, d = four_rows(rows, first, rows, start, count)
+    store(matrix[first], start, load(matrix[first], start) - a)
+    store(matrix[first + 1], start, load(matrix[first + 1], start) - b)
+    store(matrix[first + 2], start, load(matrix[first + 2], start) - c)
+    store(matrix[first + 3], start, load(matrix[first + 3], start) - d)
+
+
+@inner_step
+def subtract_gram(matrix: np.ndarray, rows: np.ndarray, count: int, size: int) -> None:
+    """matrix -= rows[:count].T @ rows[:count]. It may touch three rows past ``size``."""
+    for first in range(0, size, 4):
+        for start in range(0, size, WIDTH):
+            _subtract_four_rows(matrix, rows, count, first, start)
+
+
 @inner_step
 def cholesky(matrix: np.ndarray, size: int) -> bool:
     """Turn the upper triangle into U with UᵀU = matrix, and column ``size`` into U⁻ᵀ times it.
@@ -40,11 +57,7 @@ def cholesky(matrix: np.ndarray, size: int) -> bool:
     for first in range(0, size, 4):
         left = first - first % WIDTH
         for start in range(left, size + 1, WIDTH):
-            a, b, c, d = four_rows(matrix, first, matrix, start, first)
-            store(matrix[first], start, load(matrix[first], start) - a)
-            store(matrix[first + 1], start, load(matrix[first + 1], start) - b)
-            store(matrix[first + 2], start, load(matrix[first + 2], start) - c)
-            store(matrix[first + 3], start, load(matrix[first + 3], start) - d)
+            _subtract_four_rows(matrix, matrix, first, first, start)
         for row in range(first, min(first + 4, size)):
             for above in range(first, row):
                 subtract(matrix[row], matrix[above], matrix[above, row], left, size + 1)

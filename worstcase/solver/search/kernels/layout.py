@@ -43,6 +43,7 @@ RULES = np.dtype(
         ("fewest_relaxed", np.int64),
         ("rank", np.int64),  # rows of residues in use
         ("flats", np.int64),  # safe flats in use
+        ("inverse_credit", np.int64),  # branchings for which the inverse is carried on, unless it prunes
         ("level", np.int64),
         ("nodes", np.int64),
         ("budget", np.int64),  # matrix entries that may still be touched before a pause
@@ -76,7 +77,7 @@ KEPT, STRAGGLED = -1, -2
 class Workspace(NamedTuple):
     rules: np.ndarray  # one RULES record
     nodes: np.ndarray  # [level] NODE
-    matrices: np.ndarray  # [level, matrix, slot, padded slot]
+    matrices: np.ndarray  # [level, matrix, padded slot, padded slot]
     vectors: np.ndarray  # [level, vector, padded slot]
     workers: np.ndarray  # [level, slot] the worker in it
     slots: np.ndarray  # [level, worker] its slot, KEPT or STRAGGLED
@@ -85,6 +86,7 @@ class Workspace(NamedTuple):
     scratch: np.ndarray  # [scratch vector, padded slot]
     sheets: np.ndarray  # [sheet, dimension, padded slot]
     prices: np.ndarray  # [level, dimension] the relaxation's multipliers for the number of survivors
+    pivots: np.ndarray  # [step, padded slot] rows of Cholesky steps that a matrix still owes
     factor: np.ndarray  # [padded slot, padded slot] room for a Cholesky factor
     column: np.ndarray  # WIDTH columns of a matrix, row after row
     flats: np.ndarray  # [flat, field] spans that cannot beat the incumbent

@@ -2,20 +2,20 @@
 
 Keeping a worker is a Cholesky step on the Schur complement and only shrinks its inverse. Straggling one
 is the mirror image. Invariant: the node's matrices and vectors describe exactly its free workers.
+A plain 0 or 1 for a count would make Numba compile the callee once more, so it is written np.intp(0).
 """
 
 import math
 
 import numpy as np
 
-from worstcase.solver.search.kernels.algebra import subtract
+from worstcase.solver.search.kernels.algebra import subtract, subtract_gram
 from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
 from worstcase.solver.search.kernels.layout import (
     CORRELATION,
     DIMENSIONS,
     INVERSE,
     KEPT,
-    PIVOT,
     SCHUR,
     STRAGGLED,
     VECTORS,
@@ -35,19 +35,31 @@ def _delete(matrix: np.ndarray, slot: int, last: int) -> None:
 
 
 @inner_step
-def eliminate(matrix: np.ndarray, vector: np.ndarray, pivot: np.ndarray, slot: int, last: int) -> float:
-    """Take a Cholesky step on ``slot`` and delete it. Returns vector[slot]² / matrix[slot, slot]."""
-    scale = 1.0 / math.sqrt(matrix[slot, slot])
+def _eliminate(
+    matrix: np.ndarray, vector: np.ndarray, pivots: np.ndarray, owed: int, slot: int, last: int
+) -> tuple[float, float]:
+    """Begin a Cholesky step on ``slot``, and delete it. Returns its pivot, and vector[slot]² over that.
+
+    Invariant: the true matrix is this one less PᵀP, for the first ``owed`` rows P of ``pivots``.
+    The step adds one such row.
+    """
+    row = pivots[owed]
+    for start in range(0, last + 1, WIDTH):
+        lanes = load(matrix[slot], start)
+        for earlier in range(owed):
+            lanes = lanes - load(pivots[earlier], start) * pivots[earlier, slot]
+        store(row, start, lanes)
+    pivot = row[slot]
+    scale = 1.0 / math.sqrt(pivot)
     share = vector[slot] * scale
     for start in range(0, last + 1, WIDTH):
-        store(pivot, start, load(matrix[slot], start) * splat(scale))
-    subtract(vector, pivot, share, 0, last + 1)
-    pivot[slot] = pivot[last]
-    store(pivot, last, splat(0.0))
+        store(row, start, load(row, start) * scale)
+    subtract(vector, row, share, 0, last + 1)
+    for each in range(owed + 1):
+        pivots[each, slot] = pivots[each, last]
+        store(pivots[each], last, splat(0.0))
     _delete(matrix, slot, last)
-    for row in range(last):
-        subtract(matrix[row], pivot, pivot[row], 0, last)
-    return share * share
+    return pivot, share * share
 
 
 @inner_step
@@ -68,15 +80,27 @@ def _retire(space: Workspace, level: int, slot: int, kept: bool) -> None:
 
 
 @inner_step
-def keep(space: Workspace, level: int, slot: int) -> None:
-    node = space.nodes[level]
+def begin_keeping(space: Workspace, level: int, slot: int, owed: int) -> None:
+    """Keep a worker after ``owed`` others, but leave the update of the matrix to `finish_keeping`."""
+    node, correlation = space.nodes[level], space.vectors[level, CORRELATION]
     last = node["free"] - 1
-    schur = space.matrices[level, SCHUR]
-    node["denominator"] *= max(1.0, schur[slot, slot] * space.norms[space.workers[level, slot]])
-    node["residual"] -= eliminate(schur, space.vectors[level, CORRELATION], space.scratch[PIVOT], slot, last)
+    pivot, fall = _eliminate(space.matrices[level, SCHUR], correlation, space.pivots, owed, slot, last)
+    node["denominator"] *= max(1.0, pivot * space.norms[space.workers[level, slot]])
+    node["residual"] -= fall
     if space.rules[0]["use_inverse"]:
         _delete(space.matrices[level, INVERSE], slot, last)
     _retire(space, level, slot, True)
+
+
+@inner_step
+def finish_keeping(space: Workspace, level: int, owed: int) -> None:
+    subtract_gram(space.matrices[level, SCHUR], space.pivots, owed, space.nodes[level]["free"])
+
+
+@inner_step
+def keep(space: Workspace, level: int, slot: int) -> None:
+    begin_keeping(space, level, slot, np.intp(0))
+    finish_keeping(space, level, np.intp(1))
 
 
 @inner_step
@@ -86,7 +110,8 @@ def straggle(space: Workspace, level: int, slot: int) -> None:
     _delete(space.matrices[level, SCHUR], slot, last)
     if space.rules[0]["use_inverse"]:
         inverse, weight = space.matrices[level, INVERSE], space.vectors[level, WEIGHT]
-        node["floor"] += eliminate(inverse, weight, space.scratch[PIVOT], slot, last)
+        node["floor"] += _eliminate(inverse, weight, space.pivots, np.intp(0), slot, last)[1]
+        subtract_gram(inverse, space.pivots, np.intp(1), last)
     node["quota"] -= 1
     _retire(space, level, slot, False)
 

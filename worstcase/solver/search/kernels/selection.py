@@ -15,6 +15,11 @@ def _take_largest(column: np.ndarray, rows: int, count: int) -> Lanes:
     total = splat(0.0)
     for left in range(count, 0, -4):
         first = second = third = fourth = splat(-np.inf)
+        if left <= 2:
+            for at in range(0, rows * WIDTH, WIDTH):
+                entry = load(column, at)
+                first, second = larger(first, entry), larger(second, smaller(entry, first))
+            return total + first + second if left == 2 else total + first
         for at in range(0, rows * WIDTH, WIDTH):
             entry = load(column, at)
             first, entry = larger(first, entry), smaller(entry, first)
@@ -22,11 +27,7 @@ def _take_largest(column: np.ndarray, rows: int, count: int) -> Lanes:
             third, entry = larger(third, entry), smaller(entry, third)
             fourth, entry = larger(fourth, entry), smaller(entry, fourth)
             store(column, at, entry)
-        total = total + first
-        if left > 1:
-            total = total + second
-        if left > 2:
-            total = total + third
+        total = total + first + second + third
         if left > 3:
             total = total + fourth
     return total

@@ -9,7 +9,7 @@ import numpy as np
 
 from worstcase.solver.search.kernels.layout import SCORE, Workspace
 from worstcase.solver.search.kernels.least_squares import most_useful
-from worstcase.solver.search.kernels.moves import copy_node, keep, straggle
+from worstcase.solver.search.kernels.moves import begin_keeping, copy_node, finish_keeping, keep, straggle
 from worstcase.solver.search.kernels.orbits import keep_images, keep_twins
 from worstcase.solver.search.kernels.relaxation import most_contested
 from worstcase.solver.search.kernels.selection import best_slot
@@ -25,6 +25,7 @@ FINISHED, PAUSED, TOO_DEEP, LEAF, NEAR_TIE, PRUNED, CHANGED, BRANCH = range(8)
 STEP_LIMIT = 100_000_000  # matrix entries that one step may touch, so that a pause comes promptly
 FIXED_BEFORE_REBOUND = 3
 FIRST_SWEEPS = 4
+INVERSE_REWARD = 10  # what a pruning by the inverse is worth, in the upkeep of one branching
 GERSHGORIN_QUOTA = 4  # beside the decoder bound, Gershgorin's pays only for a quota this small
 
 
@@ -40,15 +41,19 @@ def _fix(space: Workspace, level: int, others: float, by_survivors: bool) -> int
     """Give the other fate to every worker whose being chosen cannot beat the incumbent. Returns how many."""
     node, score = space.nodes[level], space.scratch[SCORE]
     room = node["quota"] if by_survivors else node["free"] - node["quota"]
-    most, fixed = min(room, STEP_LIMIT // node["free"] ** 2), 0
+    most, fixed, owed = min(room, STEP_LIMIT // node["free"] ** 2), 0, np.intp(0)
     for slot in range(node["free"] - 1, -1, -1):
         if fixed < most and others + score[slot] <= space.rules[0]["threshold"]:
             if by_survivors:
                 straggle(space, level, slot)
             else:
-                keep(space, level, slot)
+                begin_keeping(space, level, slot, owed)
+                owed += 1
             score[slot] = score[node["free"]]
             fixed += 1
+        if owed == len(space.pivots) or (owed and slot == 0):
+            finish_keeping(space, level, owed)
+            owed = 0
     return fixed
 
 
@@ -63,6 +68,7 @@ def _score(space: Workspace, level: int) -> int:
     if rules["use_inverse"] and (quota <= GERSHGORIN_QUOTA or not rules["use_decoder"]):
         bound, others = inverse_bound(space, level)
         if bound <= rules["threshold"]:
+            rules["inverse_credit"] += INVERSE_REWARD
             return PRUNED
         node["bound"] = min(node["bound"], bound)
         if quota <= 2 and rules["inverse_is_sharp"]:
@@ -158,6 +164,8 @@ def search(space: Workspace, budget: int, fresh: bool) -> int:
         elif verdict == BRANCH:
             if level + 1 == len(space.nodes):
                 return TOO_DEEP
+            rules["inverse_credit"] -= rules["use_decoder"]
+            rules["use_inverse"] &= rules["inverse_credit"] > 0
             copy_node(space, level)
             level += 1
             straggle(space, level, node["branch"])
