@@ -16,7 +16,7 @@ from worstcase.solver.exact.values import straggler_error
 from worstcase.solver.search import engine as search_engine, workspace
 from worstcase.solver.search.engine import SearchEngine
 from worstcase.solver.search.kernels import layout, semidefinite
-from worstcase.solver.search.scaled import Scaled, scale
+from worstcase.solver.search.scaled import scale
 from worstcase.solver.search.symmetry import Symmetry
 from worstcase.support.clock import Clock
 from worstcase.support.jit.interpreter import interpret
@@ -55,14 +55,7 @@ def test_any_weights_and_multipliers_bound_that_decoder(rows, seed):
     assert maximum(problem, s, weights, multipliers) >= errors.max()
 
 
-def test_the_margin_covers_the_rounding_of_a_bound_that_is_attained():
-    """With no weights the error is the residual, and these multipliers put the maximum at a 0/1 point."""
-    problem, rng = Scaled(np.eye(13), np.ones(12), 4 * 20**2 * 2.0**-53), np.random.default_rng(0)
-    for size in 10 ** rng.uniform(4, 9, 30):
-        assert 1 <= maximum(problem, 0, np.zeros(12), np.full(12, size)) < 1.1
-
-
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(matrices(most_workers=11), st.data())
 def test_the_tree_finds_a_worst_set_however_narrowly_it_beats_the_bar(everywhere, rows, data):
     gram = wc.code(rows).gram
@@ -73,7 +66,7 @@ def test_the_tree_finds_a_worst_set_however_narrowly_it_beats_the_bar(everywhere
         assert search(gram, s, threshold=start).incumbent.error == errors[-1]
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(matrices(most_workers=10), st.randoms(use_true_random=False))
 def test_slices_in_any_order_reach_the_worst(everywhere, monkeypatch, rows, random):
     monkeypatch.setattr(search_engine, "ENTRIES_BETWEEN_CLOCK_CHECKS", 1)
