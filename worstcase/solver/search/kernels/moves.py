@@ -2,10 +2,10 @@
 
 Keeping a worker is a Cholesky step on the Schur complement and only shrinks its inverse. Straggling one
 is the mirror image. Invariant: the node's matrices and vectors describe exactly its free workers.
-A plain 0 or 1 for a count would make Numba compile the callee once more, so it is written np.intp(0).
 """
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from worstcase.solver.search.kernels.layout import (
     Workspace,
 )
 from worstcase.support.jit import inner_step
+
+# For a plain 0 or 1, Numba would compile each callee once more.
+NO_STEP, ONE_STEP = cast(int, np.intp(0)), cast(int, np.intp(1))
 
 
 @inner_step
@@ -99,8 +102,8 @@ def finish_keeping(space: Workspace, level: int, owed: int) -> None:
 
 @inner_step
 def keep(space: Workspace, level: int, slot: int) -> None:
-    begin_keeping(space, level, slot, np.intp(0))
-    finish_keeping(space, level, np.intp(1))
+    begin_keeping(space, level, slot, NO_STEP)
+    finish_keeping(space, level, ONE_STEP)
 
 
 @inner_step
@@ -110,8 +113,8 @@ def straggle(space: Workspace, level: int, slot: int) -> None:
     _delete(space.matrices[level, SCHUR], slot, last)
     if space.rules[0]["use_inverse"]:
         inverse, weight = space.matrices[level, INVERSE], space.vectors[level, WEIGHT]
-        node["floor"] += _eliminate(inverse, weight, space.pivots, np.intp(0), slot, last)[1]
-        subtract_gram(inverse, space.pivots, np.intp(1), last)
+        node["floor"] += _eliminate(inverse, weight, space.pivots, NO_STEP, slot, last)[1]
+        subtract_gram(inverse, space.pivots, ONE_STEP, last)
     node["quota"] -= 1
     _retire(space, level, slot, False)
 

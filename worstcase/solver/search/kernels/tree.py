@@ -9,7 +9,14 @@ import numpy as np
 
 from worstcase.solver.search.kernels.layout import SCORE, Workspace
 from worstcase.solver.search.kernels.least_squares import most_useful
-from worstcase.solver.search.kernels.moves import begin_keeping, copy_node, finish_keeping, keep, straggle
+from worstcase.solver.search.kernels.moves import (
+    NO_STEP,
+    begin_keeping,
+    copy_node,
+    finish_keeping,
+    keep,
+    straggle,
+)
 from worstcase.solver.search.kernels.orbits import keep_images, keep_twins
 from worstcase.solver.search.kernels.relaxation import most_contested
 from worstcase.solver.search.kernels.selection import best_slot
@@ -41,7 +48,7 @@ def _fix(space: Workspace, level: int, others: float, by_survivors: bool) -> int
     """Give the other fate to every worker whose being chosen cannot beat the incumbent. Returns how many."""
     node, score = space.nodes[level], space.scratch[SCORE]
     room = node["quota"] if by_survivors else node["free"] - node["quota"]
-    most, fixed, owed = min(room, STEP_LIMIT // node["free"] ** 2), 0, np.intp(0)
+    most, fixed, owed = min(room, STEP_LIMIT // node["free"] ** 2), 0, NO_STEP
     for slot in range(node["free"] - 1, -1, -1):
         if fixed < most and others + score[slot] <= space.rules[0]["threshold"]:
             if by_survivors:
@@ -177,5 +184,5 @@ def search(space: Workspace, budget: int, fresh: bool) -> int:
 
 @step
 def relax(space: Workspace) -> bool:
-    """For the proof writer: whether the semidefinite bound prunes the top node, which stays as it is."""
-    return _relax(space, 0) == PRUNED
+    """For the proof writer: whether the semidefinite bound prunes the current node, which stays as it is."""
+    return _relax(space, space.rules[0]["level"]) == PRUNED
