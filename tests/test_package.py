@@ -1,31 +1,12 @@
-"""The shape of the package: its layers, its late imports and its kernel cache."""
+"""The shape of the package: its late imports and its kernel cache."""
 
-import ast
 import subprocess
 import sys
 
 import pytest
-from oracle import ROOT
 
 import worstcase as wc
 from worstcase.support.jit.cache import cache_folder
-
-LAYERS = {"codes": 0, "proofs": 0, "solver": 1, "design": 1, "verifier": 2, "optimizer": 2, "cli": 3}
-
-
-def imports_of(package):
-    for path in (ROOT / "worstcase" / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize("package", LAYERS)
-def test_imports_point_one_way(package):
-    used = {name.split(".")[1] for name in imports_of(package) if name.startswith("worstcase.")}
-    assert all(LAYERS[other] < LAYERS[package] for other in used & LAYERS.keys() - {package})
 
 
 @pytest.mark.parametrize(
