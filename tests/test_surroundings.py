@@ -3,12 +3,16 @@
 import json
 import os
 import sys
+from fractions import Fraction
+from random import Random
 
 import pytest
-from oracle import ROOT
+from oracle import ROOT, set_error
 
 import worstcase as wc
 from worstcase.cli import main
+from worstcase.solver.exact import valuation
+from worstcase.support.clock import Clock
 from worstcase.support.spelling import spelled_for
 
 DESIGN = ["-n", "7", "-k", "7", "-l", "3", "--lam", "1"]
@@ -85,3 +89,49 @@ def test_every_symbol_in_the_package_has_a_spelling():
     assert not {symbol for symbol in symbols if "?" in spelled_for("ascii", symbol)}
     assert spelled_for("ascii", "σ₂² ≤ λ·é 符") == "sigma_2^2 <= lam*e ?"
     assert spelled_for("cp1252", "é² ≥ 0") == "é² >= 0"
+
+
+@pytest.mark.filterwarnings("ignore::worstcase.FragileAnswerWarning")
+def test_numbers_past_the_interpreters_limit_on_digits(cli, tmp_path):
+    limit, random = sys.get_int_max_str_digits(), Random(0)
+    rows = [[random.randrange(10**900) for _ in range(4)] for _ in range(5)]
+    curve = wc.curve(rows, 1, proof=tmp_path / "p", checkpoint=tmp_path / "c")
+    assert curve[1].error.denominator > 10**4300
+    assert wc.curve(rows, 1, checkpoint=tmp_path / "c")[1].error == wc.check(tmp_path / "p").claims[0].lower
+    report, finding = (
+        wc.verify(rows, s=1),
+        wc.find_counterexample(lambda *_: Fraction(1, 10**5000), [rows], s=1),
+    )
+    for suffix in ("json", "csv"):
+        report.save(tmp_path / f"v.{suffix}")
+        curve.save(tmp_path / f"a.{suffix}")
+        assert wc.load_curve(tmp_path / f"a.{suffix}")[1].error == curve[1].error
+    stopped = wc.NotProvedError(curve[1].lower, Fraction(1))
+    for shown in (curve, curve[1], report, report[1], finding, finding.counterexample, stopped):
+        assert len(repr(shown)) < 2000 and str(shown)
+    assert "bound=≈1e-5000" in repr(finding.counterexample)
+    wc.Code(rows).save(tmp_path / "m.txt")
+    for command in (["solve", "--decoder"], ["solve", "--json", "--decoder"], ["verify", "--json"]):
+        assert cli(*command, tmp_path / "m.txt", "-s", 1).status == 0
+    assert cli("check", tmp_path / "p", "--json").status == 0
+    assert sys.get_int_max_str_digits() == limit
+
+
+def test_long_numbers_reach_a_child_process_and_come_back(monkeypatch):
+    monkeypatch.setattr(valuation, "valuation_seconds", lambda *_: 10.0)
+    assert valuation.value(wc.Code([[10**2500], [1]]).gram, [0], Clock()) == set_error([[10**2500], [1]], ())
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda huge: wc.solve("fano", huge),
+        lambda huge: wc.solve("fano", 1, time_limit=-huge),
+        lambda huge: wc.solve("fano", 1, threads=huge),
+        lambda huge: wc.verify("fano", seed=-huge),
+        lambda huge: wc.codes.cyclic(3, huge),
+    ],
+)
+def test_an_argument_too_long_to_print_is_bad_input(call):
+    with pytest.raises(wc.InputError):
+        call(10**5000)

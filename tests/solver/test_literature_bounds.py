@@ -95,6 +95,6 @@ def test_the_covering_bound_holds_for_any_code(rows):
     assert all(bounds.covering_bound(code, s) <= worst_error(rows, s) for s in range(code.n + 1))
 
 
-def test_the_covering_bound_is_met_by_an_frc_and_stops_at_one():
+def test_the_covering_bound_is_met_at_load_one_and_stops_at_one():
     assert bounds.covering_bound(wc.code("frc(6,3,1,2)"), 5) == Fraction(2, 3)
     assert bounds.covering_bound(wc.Code([[1, 0, 0]]), 3) == 1

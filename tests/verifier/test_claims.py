@@ -91,7 +91,7 @@ def test_the_exact_side_is_searched_without_the_shortcuts_under_test(name, monke
 
     monkeypatch.setattr("worstcase.solver.bands.engine.theorem5_floor", refuse)
     *searched, nobody_left = verify(name)
-    assert {row.method for row in searched} <= {"search", "bands"}
+    assert {row.method for row in searched} <= {"search", "bands", "recovery"}
     assert nobody_left.lower == 1
 
 

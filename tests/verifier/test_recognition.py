@@ -17,7 +17,8 @@ def shuffled(name, seed=0):
 
 
 def claims(*codes):
-    return {claim.name for claim in verify(*codes, s=1).claims}
+    """The paper's claims that apply."""
+    return {claim.name for claim in verify(*codes, s=1).claims} - {"spectral_bound", "covering_bound"}
 
 
 def outcomes(report):

@@ -116,7 +116,8 @@ def test_ctrl_c_in_the_search(cli, monkeypatch):
     monkeypatch.setattr(Coordinator, "run", interrupted)
     ran = cli("verify", "frc(4,4,2,2)", "pg(3)", "--json")
     assert (ran.status, ran.json["interrupted"], ran.json["ok"]) == (130, True, True)
-    assert {check["verdict"] for check in ran.json["rows"][20]["checks"]} <= {"undecided", "holds"}
+    searched = (check for check in ran.json["rows"][20]["checks"] if check["claim"] != "factor_order")
+    assert {check["verdict"] for check in searched} <= {"undecided", "holds"}
     ran = cli("verify", "--suite", "--json")
     assert (ran.status, len(ran.json["reports"])) == (130, 1)
 
@@ -148,7 +149,7 @@ def test_ctrl_c_in_the_sampling_keeps_the_earlier_verdicts(cli, monkeypatch):
         (["fano", "--threads", 0], "threads"),
         (["fano", "--out", "v.doc"], ".json"),
         (["fano", "--plot", "missing/v.png"], "does not exist"),
-        (["pg(7)", "pg(7)"], "limit"),
+        (["pg(9)", "pg(11)"], "limit"),
         (["a.csv", "--out", "a.csv"], "named twice"),
     ],
 )

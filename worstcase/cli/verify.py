@@ -42,36 +42,43 @@ def command(
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save as .json, .csv or .tex.")] = None,
     plot: Plot = None,
+    proof: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a certificate.")] = None,
     quiet: Quiet = False,
     as_json: Json = False,
 ) -> None:
-    """Check the paper's formulas and bounds against exact values."""
+    """Check published formulas and bounds against exact values."""
     began, sources = time.monotonic(), sources or []
-    if suite and (sources or claim or plot or s != "all"):
-        raise InputError("--suite has its own codes: it takes no CODE, -s, --claim or --plot")
+    if suite and (sources or claim or plot or proof or s != "all"):
+        raise InputError("--suite has its own codes: it takes no CODE, -s, --claim, --plot or --proof")
     if not suite and len(sources) not in (1, 2):
         raise InputError("give one code, the two factors of a product, or --suite")
     from worstcase.support.plotting import drawing
-    from worstcase.verifier import verify, verify_suite
+    from worstcase.verifier import ProofNotWritten, verify, verify_suite
 
-    _check_outputs(sources, out, plot)
+    _check_outputs(sources, out, plot, proof)
     codes = {source: load(source, reading, quiet=quiet) for source in dict.fromkeys(sources)}
     options: dict[str, Any] = {"threads": threads, "progress": not quiet, "trials": trials, "seed": seed}
     options["time_limit"] = time_left(time_limit, began)
     if suite:
         _answer(reports := verify_suite(**options), long or None, as_json, out)
         _exit(reports)
-    report = verify(*(codes[source] for source in sources), s=s, claims=claim or None, **options)
+    options |= {"s": s, "claims": claim or None, "proof": proof}
+    try:
+        report, failure = verify(*(codes[source] for source in sources), **options), None
+    except ProofNotWritten as error:
+        report, failure = error.report, error
     _answer(report, long or None, as_json, out, (plot, drawing(report.plot, (7.5, 5.0))))
+    if failure is not None:
+        raise failure
     _exit(report)
 
 
-def _check_outputs(sources: list[str], out: Path | None, plot: Path | None) -> None:
+def _check_outputs(sources: list[str], out: Path | None, plot: Path | None, proof: Path | None) -> None:
     from worstcase.solver.results.saving import require_result_path
     from worstcase.support.plotting import require_picture_path
 
     for source in sources:
-        require_distinct(source, out, plot)
+        require_distinct(source, out, plot, proof)
     if out is not None:
         require_result_path(out)
     if plot is not None:

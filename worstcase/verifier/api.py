@@ -7,8 +7,12 @@ from typing import Any
 
 from worstcase.codes import CodeLike, code as as_code
 from worstcase.errors import InputError
+from worstcase.solver import Curve
+from worstcase.solver.api import FilePath
 from worstcase.solver.sizes import Sizes, parse_sizes
-from worstcase.support.clock import Clock
+from worstcase.support.clock import Clock, Undecided
+from worstcase.support.numbers import short_repr
+from worstcase.verifier import certifying
 from worstcase.verifier.checks import Check
 from worstcase.verifier.evidence import DEFAULT_TIME_LIMIT, Evidence, Searcher
 from worstcase.verifier.report import Report, assemble
@@ -17,6 +21,7 @@ from worstcase.verifier.statistical import DEFAULT_TRIALS
 from worstcase.verifier.structure import Structure
 
 MAIN_SHARE = 0.7  # of the time, for the code's own curve, when some claim needs time too
+PREPARING_SHARE = 0.6  # at most, for the work that a claim does before the search
 
 
 def verify(
@@ -30,10 +35,12 @@ def verify(
     progress: bool | None = None,
     trials: int = DEFAULT_TRIALS,
     seed: int = 0,
+    proof: FilePath | None = None,
 ) -> Report:
-    """Judge the claims of arXiv 2105.05231 that apply to ``code``, or to its product with ``second``.
+    """Judge the claims that apply to ``code``, or to its product with ``second``.
 
-    What the time limit or Ctrl-C leaves open is "undecided".
+    They are those of arXiv 2105.05231, and the spectral and covering bounds. What the time limit or Ctrl-C
+    leaves open is "undecided".
 
     Args:
         s: a number of stragglers, numbers, or text such as "1..8". By default all, 0 to n.
@@ -41,13 +48,14 @@ def verify(
         time_limit: seconds for the whole call, or None for no limit.
         threads, progress: as for `worstcase.curve`.
         trials, seed: the matrices drawn at each s, for Theorems 2 and 7.
+        proof: a file for a certificate of the errors. The verdicts then rest only on what it certifies.
 
     >>> verify("fano", "fano", s=13)[13]["theorem6"].verdict
     'tight'
     """
     searcher = Searcher(Clock(time_limit), threads, progress)
     structure = _read(code, second)
-    return judge_code(structure, parse_sizes(s, structure.code.n), claims, searcher, trials, seed)
+    return judge_code(structure, parse_sizes(s, structure.code.n), claims, searcher, trials, seed, proof)
 
 
 def judge_code(
@@ -57,30 +65,65 @@ def judge_code(
     searcher: Searcher,
     trials: int,
     seed: int,
+    proof: FilePath | None = None,
 ) -> Report:
     _check_sampling(trials, seed)
-    subjects = {rule: rule.subject(structure) for rule in _named(names)}
+    code, clock = structure.code, searcher.clock
+    subjects = {rule: rule.subject_of(structure) for rule in _named(names)}
     shown = [rule for rule, subject in subjects.items() if subject or names is not None]
     # Quick claims go first, so that they are judged even if a slow one is interrupted.
     applicable = sorted((rule for rule in shown if subjects[rule]), key=lambda rule: rule.slow)
+    needed = _needed(sizes, code.n, applicable)
+    if proof is not None:
+        plan = certifying.prepare(code, needed, proof, clock)
+    subjects = {rule: _prepared(rule, subjects[rule], clock) for rule in applicable}
 
-    searcher.begin_step(share=MAIN_SHARE if any(rule.slow for rule in applicable) else 1)
-    curve = searcher.search(structure.code, _needed(sizes, structure.code.n, applicable))
-    evidence = Evidence(structure.code, sizes, {result.s: result for result in curve}, searcher, trials, seed)
-    checks = []
+    def evidence_of(found: Curve, at: list[int]) -> Evidence:
+        return Evidence(code, at, {result.s: result for result in found}, searcher, trials, seed)
+
+    def bounds_on_intervals(found: Curve) -> list[Check]:
+        intervals = {result.s for result in found if result.status != "optimal"}
+        evidence = evidence_of(found, [s for s in sizes if s in intervals])
+        rules = (rule for rule in applicable if rule.bounds_the_error and intervals)
+        return [check for rule in rules for check in _run(rule, subjects[rule], evidence)]
+
+    share = MAIN_SHARE if any(rule.slow for rule in applicable) else 1
+    searcher.begin_step(share=share if proof is None else share / 2)
+    curve, failure = searcher.settle(code, needed, bounds_on_intervals), None
+    if proof is not None:
+        try:
+            with clock.catching_interrupts():
+                step = clock.within(share * clock.left())
+                curve = certifying.certified(plan, curve, bounds_on_intervals(curve), proof, step)
+        except InputError as error:
+            failure = error
+    evidence, checks = evidence_of(curve, sizes), []
     for done, rule in enumerate(applicable):
         searcher.begin_step(share=1 / (len(applicable) - done))
         checks += _run(rule, subjects[rule], evidence)
 
     product = structure.product
-    return assemble(
+    report = assemble(
         dataclasses.replace(curve, results=tuple(evidence.results[size] for size in sizes)),
         [rule.claim for rule in shown],
         checks,
         structure=structure.describe(),
         factors=(product.first.code, product.second.code) if product else (),
-        interrupted=searcher.clock.interrupted,
+        interrupted=clock.interrupted,
     )
+    if failure is not None:
+        raise certifying.ProofNotWritten(str(failure), report) from failure
+    return report
+
+
+def _prepared(rule: Rule, subject: Any, clock: Clock) -> Any:
+    if rule.prepare is None:
+        return subject
+    try:
+        with clock.catching_interrupts():
+            return rule.prepare(subject, clock.within(PREPARING_SHARE * clock.left()))
+    except Undecided:
+        return None
 
 
 def _read(code: CodeLike, second: CodeLike | None) -> Structure:
@@ -95,7 +138,7 @@ def _read(code: CodeLike, second: CodeLike | None) -> Structure:
 def _check_sampling(trials: int, seed: int) -> None:
     for name, number, least in (("trials", trials, 2), ("seed", seed, 0)):
         if not isinstance(number, numbers.Integral) or number < least:
-            raise InputError(f"{name} must be a whole number of at least {least}, not {number!r}")
+            raise InputError(f"{name} must be a whole number of at least {least}, not {short_repr(number)}")
 
 
 def _named(names: Iterable[str] | None) -> Sequence[Rule]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from worstcase.support.numbers import fraction_text
+from worstcase.support.numbers import fraction_text, short_repr
 
 if TYPE_CHECKING:
     from worstcase.design import ErrorEstimate
@@ -23,6 +23,9 @@ class Interval(NamedTuple):
     def exact(self) -> Fraction | None:
         """The number, if the two ends meet."""
         return self.lower if self.lower == self.upper else None
+
+    def __repr__(self) -> str:
+        return f"Interval(lower={short_repr(self.lower)}, upper={short_repr(self.upper)})"
 
 
 def point(value: Fraction | int) -> Interval:

@@ -3,10 +3,15 @@
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 
-from worstcase.codes import Code, frc
+import numpy as np
+
+from worstcase.codes import Code, Gram, frc
+from worstcase.solver.baselines import bounds
+from worstcase.support.child import bounded
+from worstcase.support.clock import Clock
 from worstcase.verifier import formulas
 from worstcase.verifier.checks import Check, Interval, compare, point
-from worstcase.verifier.evidence import Evidence
+from worstcase.verifier.evidence import Evidence, error_of
 from worstcase.verifier.extremes import ConstantDecoders, GramSums
 from worstcase.verifier.formulas import Bibd, Frc
 from worstcase.verifier.structure import Factoring, Structure
@@ -73,12 +78,46 @@ def theorem6(evidence: Evidence, pair: Bibds) -> Iterable[Check]:
         "theorem6": formulas.theorem6,
         "theorem6_extended": formulas.theorem6_extended,
     }[evidence.claim]
-    bounds = version(*pair)
-    return (evidence.against(s, ">=", bounds[s]) for s in evidence.sizes if s in bounds)
+    stated = version(*pair)
+    return (evidence.against(s, ">=", stated[s]) for s in evidence.sizes if s in stated)
 
 
-def factor_order(evidence: Evidence, product: Factoring) -> Iterable[Check]:
-    return evidence.against_search("==", product.second.code * product.first.code)
+def spectral_bound(evidence: Evidence, bound: bounds.SpectralBound | None) -> Iterator[Check]:
+    for s in evidence.sizes:
+        if s < evidence.code.n:
+            yield evidence.against(s, "<=", Interval(*bound.at(s))) if bound else evidence.undecided(s)
+
+
+def covering_bound(evidence: Evidence, code: Code) -> Iterable[Check]:
+    return (evidence.against(s, ">=", bounds.covering_bound(code, s)) for s in evidence.sizes)
+
+
+def other_order_is_a_renumbering(product: Factoring, clock: Clock) -> bool:
+    """Whether B ⊗ A, multiplied out, has the code's Gram matrix once worker (j, i) is taken for (i, j).
+
+    Two searches would show less: the band search turns both orders into one network.
+    """
+    clock.check()
+    first, second, code = product.first.code, product.second.code, product.code
+    seconds = code.n**2 * code.k * (1e-10 if code.is_binary else 1e-8)
+    return bounded(clock, seconds, _has_gram, second, first, code.gram, product.grid.T.ravel())
+
+
+def _has_gram(left: Code, right: Code, gram: Gram, order: np.ndarray) -> bool:
+    own = Code(left * right).gram  # a copy forgets its factors, and so works from the entries
+    return (
+        (own.k, own.scale) == (gram.k, gram.scale)
+        and np.array_equal(own.sums, gram.sums[order])
+        and np.array_equal(own.matrix, gram.matrix[np.ix_(order, order)])
+    )
+
+
+def factor_order(evidence: Evidence, is_renumbering: bool | None) -> Iterable[Check]:
+    """Every set has its twin in the other order, so the worst cases are equal, whether known or not."""
+    if not is_renumbering:
+        return map(evidence.undecided, evidence.sizes)
+    errors = {s: error_of(evidence.results[s]) for s in evidence.sizes}
+    return (Check(evidence.claim, s, "tight", "==", error, error) for s, error in errors.items())
 
 
 def repeated_rows(evidence: Evidence, original: Code) -> Iterable[Check]:

@@ -9,16 +9,18 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from worstcase.codes import Code, CodeLike, code as as_code
-from worstcase.codes.limits import MAX_WORKERS
+from worstcase.codes.limits import MAX_SPARSE_WORKERS
 from worstcase.errors import InputError
-from worstcase.solver import Result
+from worstcase.solver import Curve, Result
 from worstcase.solver.sizes import Sizes, parse_sizes
 from worstcase.support.clock import Clock
+from worstcase.support.numbers import fields_repr
 from worstcase.support.tables import printable
 from worstcase.verifier import tables
 from worstcase.verifier.checks import Check, Claim, Interval, Relation, Verdict, compare, point
@@ -27,10 +29,11 @@ from worstcase.verifier.report import Report, assemble
 
 Bound = Callable[[Code, int], Any]
 RELATIONS: dict[str, Relation] = {"upper": "<=", "lower": ">=", "equal": "=="}
+EXACT_VALUE_SECONDS = 10.0  # at most, for the exact error of a counterexample that an interval has shown
 ROUNDING_UNITS = 4096  # a float is doubted by this many units in its last place: about 1e-12 for a double
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Counterexample:
     """``bound`` is what the function returned, ``result`` the worst case that contradicts it.
 
@@ -43,6 +46,8 @@ class Counterexample:
     stragglers: tuple[int, ...]
     result: Result
     report: Report = field(repr=False)
+
+    __repr__ = fields_repr
 
     @property
     def error(self) -> Fraction:
@@ -135,7 +140,7 @@ def find_counterexample(
         raise InputError("the bound must be a function of (code, s)")
     if kind not in RELATIONS:
         raise InputError(f"unknown kind {kind!r}: choose from {', '.join(RELATIONS)}")
-    clock, sizes = Clock(time_limit), parse_sizes(s, MAX_WORKERS)
+    clock, sizes = Clock(time_limit), parse_sizes(s, MAX_SPARSE_WORKERS)
     searcher = Searcher(clock, threads, progress, () if shortcuts else UNDER_TEST)
     allowance = Clock(time_per_code).remaining()
     finding = Finding()
@@ -201,8 +206,18 @@ def _try(
 ) -> Finding:
     """Add one code's verdicts to the finding."""
     claim = Claim("conjecture", "conjecture", f"error {relation.replace('==', '=')} the conjecture")
-    curve = searcher.search(code, values)
-    checks = [compare(claim.name, r.s, error_of(r), relation, values[r.s][1], r.stragglers) for r in curve]
+
+    def judge(found: Curve) -> list[Check]:
+        return [compare(claim.name, r.s, error_of(r), relation, values[r.s][1], r.stragglers) for r in found]
+
+    def up_to_a_violation(found: Curve) -> Iterable[Check]:
+        return takewhile(lambda check: check.verdict != "violated", judge(found))
+
+    curve = searcher.settle(code, values, up_to_a_violation, exactly=False)
+    if refuted := [check.s for check in judge(curve) if check.verdict == "violated"]:
+        searcher.begin_step(at_most=min(searcher.seconds(), EXACT_VALUE_SECONDS))
+        curve = searcher.finish(code, curve, refuted[:1])
+    checks = judge(curve)
     unsettled = [check for check in checks if check.verdict == "undecided"]
     finding = replace(
         finding,

@@ -7,11 +7,10 @@ from worstcase.support.plotting import axes_or_new, line_style, plain
 from worstcase.verifier.checks import Claim
 from worstcase.verifier.structure import Structure
 from worstcase.verifier.tables import is_featured
+from worstcase.verifier.verdicts import Verdicts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from worstcase.verifier.report import Report
 
 MOST_MARKERS = 25
 TOP = 1.04
@@ -23,7 +22,7 @@ _LABELS = {
 }
 
 
-def plot_report(report: "Report", ax: "Axes | None" = None, *, fraction: bool = False) -> "Axes":
+def plot_report(report: Verdicts, ax: "Axes | None" = None, *, fraction: bool = False) -> "Axes":
     ax = axes_or_new(ax)
     unit = 1 / report.curve.n if fraction else 1
     drawn = any(claim.statistical for claim in report.claims)
@@ -42,7 +41,7 @@ def plot_report(report: "Report", ax: "Axes | None" = None, *, fraction: bool = 
     return ax
 
 
-def _draw_claim(ax: "Axes", report: "Report", claim: Claim, index: int, unit: float) -> None:
+def _draw_claim(ax: "Axes", report: Verdicts, claim: Claim, index: int, unit: float) -> None:
     checks = report.checks(claim.name)
     stated = {check.s: sum(check.stated) / 2 for check in checks if check.stated}
     visible = {s: float(bound) for s, bound in stated.items() if -1 <= bound <= TOP}
@@ -54,7 +53,8 @@ def _draw_claim(ax: "Axes", report: "Report", claim: Claim, index: int, unit: fl
         "markeredgewidth": 0.7,
         "markersize": size,
     }
-    if len(stated) < len(checks) or len(checks) == 1:  # a line would suggest values where it has none
+    spoken = [place for place, check in enumerate(checks) if check.stated]
+    if not 0 < spoken[-1] - spoken[0] == len(spoken) - 1:  # a line would suggest values where it has none
         style["linestyle"] = "none"
     elif all(check.verdict == "tight" for check in checks):  # a line would hide under the exact curve
         style |= {"linestyle": "none", "markevery": -(-len(checks) // (2 * MOST_MARKERS))}
@@ -77,7 +77,7 @@ def _label(claim: Claim, violated: int, hidden: int) -> str:
     return f"{name}\n({', '.join(facts)})" if facts else name
 
 
-def _draw_factors(ax: "Axes", report: "Report", unit: float) -> None:
+def _draw_factors(ax: "Axes", report: Verdicts, unit: float) -> None:
     """Each BIBD factor at the same fraction of stragglers, as the paper compares them."""
     factors = [Structure(factor) for factor in dict.fromkeys(report.factors)]
     if not all(factor.bibd for factor in factors):

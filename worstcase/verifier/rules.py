@@ -1,9 +1,11 @@
-"""The paper's claims: what each says, which codes it applies to, and how it is tested."""
+"""The claims: what each says, which codes it applies to, and how it is tested."""
 
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from worstcase.solver.baselines import bounds
+from worstcase.support.clock import Clock
 from worstcase.verifier import comparisons as test, statistical
 from worstcase.verifier.checks import Check, Claim
 from worstcase.verifier.evidence import Evidence
@@ -12,12 +14,26 @@ from worstcase.verifier.structure import Structure
 
 
 class Rule(NamedTuple):
-    """``subject`` gives what ``test`` needs of a code, or something false if the claim does not apply."""
+    """``subject`` gives what ``test`` needs of a code, or something false if the claim does not apply.
+
+    ``prepare`` is long work on the subject that needs no error, and is done once, before the search.
+    ``test`` then gets its result, or None if time ran out.
+    """
 
     claim: Claim
     subject: Callable[[Structure], Any]
     test: Callable[[Evidence, Any], Iterable[Check]]
     slow: bool = False  # it searches or samples, so it takes a share of the time
+    prepare: Callable[[Any, Clock], Any] | None = None
+
+    def subject_of(self, structure: Structure) -> Any:
+        """The lemmas work on a Gram matrix, which a large code does not have."""
+        return None if self.claim.about == "lemma" and structure.code.is_large else self.subject(structure)
+
+    @property
+    def bounds_the_error(self) -> bool:
+        """Whether it compares the error with a formula, so that a threshold can settle it."""
+        return not self.slow and self.claim.quantity == "error" and self.claim.about != "lemma"
 
 
 def _bibds(code: Structure) -> tuple[Bibd, Bibd] | None:
@@ -90,10 +106,21 @@ RULES = (
         test.exact_recovery_as_printed,
     ),
     Rule(
+        Claim("spectral_bound", "regular code", "error <= (sv2/sv1)^2 s/(n-s)"),
+        lambda code: bounds.has_spectral_bound(code.code) and code.code,
+        test.spectral_bound,
+        prepare=bounds.spectral_bound,
+    ),
+    Rule(
+        Claim("covering_bound", "any code", "error >= floor(ks/nonzeros)/k"),
+        lambda code: code.code,
+        test.covering_bound,
+    ),
+    Rule(
         Claim("factor_order", "lemma", "A x B and B x A have equal errors"),
         lambda code: code.product,
         test.factor_order,
-        slow=True,
+        prepare=test.other_order_is_a_renumbering,
     ),
     Rule(
         Claim("equal_overlaps", "lemma", "equal overlaps give the BIBD formula"),

@@ -4,16 +4,13 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from worstcase.solver.results.saving import require_result_path
 from worstcase.support.files import write_text
 from worstcase.support.tables import Table
+from worstcase.verifier.verdicts import Verdicts
 
-if TYPE_CHECKING:
-    from worstcase.verifier.report import Report
-
-VERSION = 1
 _COLUMNS = (
     *("name", "s", "lower", "upper", "claim", "relation", "bound", "verdict", "expected", "statistical"),
     *("found_lower", "found_upper", "mean", "low", "high", "stragglers", "version"),
@@ -21,7 +18,7 @@ _COLUMNS = (
 
 
 def save(
-    path: str | os.PathLike[str], document: dict[str, Any], reports: Sequence["Report"], table: Table
+    path: str | os.PathLike[str], document: dict[str, Any], reports: Sequence[Verdicts], table: Table
 ) -> None:
     require_result_path(path)
     match Path(path).suffix.lower():
@@ -33,7 +30,7 @@ def save(
             write_text(path, table.latex())
 
 
-def _lines(report: "Report") -> list[list[str]]:
+def _lines(report: Verdicts) -> list[list[str]]:
     document, lines = report.to_dict(), []
     for row in document["rows"]:
         for claim, check in zip(document["claims"], row["checks"], strict=True):

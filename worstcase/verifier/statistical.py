@@ -3,13 +3,16 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from worstcase.errors import InputError
+from worstcase.support import jit
 from worstcase.support.blas import one_blas_thread
+from worstcase.support.clock import OutOfTime
 from worstcase.verifier import formulas
 from worstcase.verifier.checks import Check, Verdict, point
 from worstcase.verifier.evidence import Evidence
@@ -56,6 +59,7 @@ def _sample(
                     seed=evidence.seed,
                     time_limit=seconds if math.isfinite(seconds) else None,
                 )
+            estimate = estimate if estimate and estimate.trials else None
             verdict = _judge(estimate, stated := bound(s))
             witness = estimate.stragglers if estimate and verdict == "violated" else None
             yield Check(evidence.claim, s, verdict, "<=", point(stated), None, witness, True, estimate)
@@ -86,8 +90,9 @@ def _bad_sets(evidence: Evidence, first: Bibd, second: Bibd) -> Callable[[int], 
         deadline = time.monotonic() + min(
             LONGEST_SET_SEARCH, evidence.searcher.seconds() / len(evidence.sizes)
         )
-        return engine.run(
-            s, engine.roots(s), engine.first_incumbent(s, (), deadline), deadline
-        ).incumbent.stragglers
+        found = engine.first_incumbent(s, (), deadline)
+        with suppress(OutOfTime), jit.waiting(evidence.searcher.clock):
+            found = engine.run(s, engine.roots(s), found, deadline).incumbent
+        return found.stragglers
 
     return worst

@@ -17,7 +17,10 @@ from worstcase.verifier.formulas import Bibd, Frc
 
 
 class Structure:
-    """Each property is None, or False, where the code is not of that kind."""
+    """Each property is None, or False, where the code is not of that kind.
+
+    A large code has no Gram matrix, and so only the factors that were given.
+    """
 
     def __init__(self, code: Code, pair: tuple[Code, Code] | None = None) -> None:
         self.code, self._pair = code, pair
@@ -31,16 +34,16 @@ class Structure:
     @cached_property
     def frc(self) -> Frc | None:
         code = self.code
-        if not self.regular or not np.isin(code.overlaps, (0, code.loads[0])).all():
+        if code.is_large or not self.regular or not np.isin(code.overlaps, (0, code.loads[0])).all():
             return None
         return Frc(code.n, code.k, code.loads[0], code.redundancy[0])
 
     @cached_property
     def equal_overlaps(self) -> Bibd | None:
         code = self.code
-        if not code.is_binary or len(set(code.loads)) > 1 or not (span := code.overlap_range()):
+        if code.is_large or not code.is_binary or len(set(code.loads)) > 1:
             return None
-        if not span[0] == span[1] < code.loads[0]:
+        if not ((span := code.overlap_range()) and span[0] == span[1] < code.loads[0]):
             return None
         return Bibd(code.n, code.k, Fraction(code.loads[0]), Fraction(span[0]))
 
@@ -116,11 +119,11 @@ class Structure:
         splits = ((kron(*factors[:cut]), kron(*factors[cut:])) for cut in range(1, len(factors)))
         for first, second in [self._pair] if self._pair else splits:
             grid = np.arange(self.code.n).reshape(first.n, second.n)
-            yield Factoring(Structure(first), Structure(second), grid)
+            yield Factoring(self.code, Structure(first), Structure(second), grid)
 
     def _found_factorings(self) -> Iterator["Factoring"]:
         """The factors of an FRC are not unique, so none are looked for."""
-        if not self.regular or self.frc:
+        if self.code.is_large or not self.regular or self.frc:
             return
         network = find_product(self.code.gram)
         grid = np.array(network.grid) if network else self._frc_grid()
@@ -141,6 +144,7 @@ class Structure:
 class Factoring:
     """Up to the order of workers, the code has the Gram matrix of first ⊗ second: (i, j) is grid[i, j]."""
 
+    code: Code
     first: Structure
     second: Structure
     grid: np.ndarray
@@ -179,7 +183,7 @@ def _factor_on(code: Code, grid: np.ndarray) -> Factoring | None:
     order = grid.ravel()
     if not np.array_equal(np.kron(first.overlaps, second.overlaps), code.overlaps[np.ix_(order, order)]):
         return None
-    return Factoring(Structure(first), Structure(second), grid)
+    return Factoring(code, Structure(first), Structure(second), grid)
 
 
 def _count_rows(code: Code, workers: Sequence[int]) -> Counter[bytes]:

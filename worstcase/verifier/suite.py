@@ -13,9 +13,10 @@ from worstcase.verifier.api import judge_code
 from worstcase.verifier.evidence import DEFAULT_TIME_LIMIT, Searcher
 from worstcase.verifier.report import Report
 from worstcase.verifier.rules import CLAIMS
-from worstcase.verifier.saving import VERSION, save
+from worstcase.verifier.saving import save
 from worstcase.verifier.statistical import DEFAULT_TRIALS
 from worstcase.verifier.structure import Structure
+from worstcase.verifier.verdicts import VERSION
 
 SUITE = (
     "fano*fano",

@@ -6,16 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from worstcase.support.tables import Table, printable, short_fraction
 from worstcase.verifier.checks import Check, Claim, Interval, Verdict
-
-if TYPE_CHECKING:
-    from worstcase.verifier.report import Report, Row
+from worstcase.verifier.verdicts import Row, Verdicts
 
 WIDTH = 100
 COUNTED: tuple[Verdict, ...] = ("tight", "holds", "violated", "undecided")
+GENERAL_BOUNDS = ("spectral_bound", "covering_bound")
 _SIGNS = {"<=": "≤", ">=": "≥", "==": "=", ">": ">", None: ""}
 Column = list[str]  # the heading, then a cell for each row
 
@@ -59,11 +57,11 @@ def _decimal(value: Interval, places: int) -> str:
     return f"[{math.floor(value.lower * 10**4) / 1e4:.4f}, {math.ceil(value.upper * 10**4) / 1e4:.4f}]"
 
 
-def _error(row: "Row") -> Interval:
+def _error(row: Row) -> Interval:
     return Interval(row.lower, row.upper)
 
 
-def _title(report: "Report") -> str:
+def _title(report: Verdicts) -> str:
     return ": ".join(filter(None, [report.curve.name, report.structure]))
 
 
@@ -73,7 +71,7 @@ def _verdict(claim: Claim, check: Check) -> str:
     return "violated (known)" if check.verdict == "violated" and not claim.expected else check.verdict
 
 
-def listing(report: "Report", notes: Sequence[str] = ()) -> Table:
+def listing(report: Verdicts, notes: Sequence[str] = ()) -> Table:
     """A line for each check, in fractions."""
     lines = []
     for row in report:
@@ -89,18 +87,24 @@ def listing(report: "Report", notes: Sequence[str] = ()) -> Table:
     return Table(["s", "claim", "found", "claimed", "verdict"], lines, _title(report), notes)
 
 
-def grid(report: "Report") -> Table:
-    """A line for each s. Bounds get columns first, then the exact error, then other claims that fit."""
+def grid(report: Verdicts) -> Table:
+    """A line for each s. The paper's bounds get columns first, then the exact error, then what else fits."""
     heading = "drawn matrix" if any(claim.statistical for claim in report.claims) else "error"
     columns = [
         ["s", *(str(row.s) for row in report)],
         [heading, *(_decimal(_error(row), 6) for row in report)],
     ]
-    for claim in filter(is_featured, report.claims):
-        columns += [column for column in _bound_columns(report, claim) if _fits([*columns, column])]
+    featured = list(filter(is_featured, report.claims))
+
+    def add_bounds(claims: Iterable[Claim]) -> None:
+        for claim in claims:
+            columns.extend([column for column in _bound_columns(report, claim) if _fits([*columns, column])])
+
+    add_bounds(claim for claim in featured if claim.name not in GENERAL_BOUNDS)
     fractions = ["exactly", *(_fraction(row) for row in report)]
     if any(fractions[1:]) and _fits([*columns, fractions]):
         columns.insert(2, fractions)
+    add_bounds(claim for claim in featured if claim.name in GENERAL_BOUNDS)
     for claim in report.claims:
         verdicts = [claim.name, *(_word(check) for check in report.checks(claim.name))]
         if all(column[0] != claim.name for column in columns) and _fits([*columns, verdicts]):
@@ -113,7 +117,7 @@ def _fits(columns: Sequence[Column]) -> bool:
     return sum(max(map(len, column)) + 2 for column in columns) - 2 <= WIDTH
 
 
-def _fraction(row: "Row") -> str:
+def _fraction(row: Row) -> str:
     text = exact(_error(row), 15)
     return "" if text[0] in "≈[" else text
 
@@ -122,7 +126,7 @@ def _word(check: Check) -> str:
     return "-" if check.verdict == "not_applicable" else check.verdict
 
 
-def _bound_columns(report: "Report", claim: Claim) -> Iterator[Column]:
+def _bound_columns(report: Verdicts, claim: Claim) -> Iterator[Column]:
     checks = report.checks(claim.name)
     if claim.statistical:
         means = (check.estimate for check in checks)
@@ -131,7 +135,7 @@ def _bound_columns(report: "Report", claim: Claim) -> Iterator[Column]:
     yield [claim.name, *(bound + _word(check) for bound, check in zip(bounds, checks, strict=True))]
 
 
-def tally(reports: Sequence["Report"], names: Iterable[str]) -> list[str]:
+def tally(reports: Sequence[Verdicts], names: Iterable[str]) -> list[str]:
     """How many checks of these claims ended in each of the `COUNTED` verdicts."""
     wanted = set(names)
     checks = (check for report in reports for row in report for check in row.checks)
@@ -139,7 +143,7 @@ def tally(reports: Sequence["Report"], names: Iterable[str]) -> list[str]:
     return [str(counts[verdict] or "-") for verdict in COUNTED]
 
 
-def summary(reports: Sequence["Report"]) -> Table:
+def summary(reports: Sequence[Verdicts]) -> Table:
     claims = dict.fromkeys(claim for report in reports for claim in report.claims)
     lines = [[claim.name, claim.statement, *tally(reports, [claim.name])] for claim in claims]
     return Table(["claim", "says", *COUNTED], lines, notes=remarks(reports))
@@ -155,7 +159,7 @@ def violation(claim: Claim, check: Check) -> str:
     return f"at s = {check.s} it says {said}, but {truth} (stragglers {spans(check.stragglers or ())})."
 
 
-def remarks(reports: Sequence["Report"]) -> list[str]:
+def remarks(reports: Sequence[Verdicts]) -> list[str]:
     """The first violation of each claim, and what a reader needs in order to weigh the other verdicts."""
     notes = [note for report in reports for claim in report.claims for note in _remarks_on(report, claim)]
     exact_checks = (c for report in reports for row in report for c in row.checks if not c.statistical)
@@ -164,7 +168,7 @@ def remarks(reports: Sequence["Report"]) -> list[str]:
     return notes
 
 
-def _remarks_on(report: "Report", claim: Claim) -> Iterator[str]:
+def _remarks_on(report: Verdicts, claim: Claim) -> Iterator[str]:
     checks = report.checks(claim.name)
     if violated := [check for check in checks if check.verdict == "violated"]:
         kind = "is violated" if claim.expected else "is a known difference (docs/theory/paper.md)"
