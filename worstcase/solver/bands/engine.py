@@ -119,10 +119,11 @@ class BandEngine:
         from worstcase.solver.bands.kernels.search import search
         from worstcase.solver.bands.kernels.space import new_space
 
-        product = self.product
+        product, bar = self.product, max(incumbent.error, threshold)
+        if stack and self.ceiling(s, deadline) <= bar:  # which a bound rounded to a float cannot show
+            return Outcome(incumbent, [], 0)
         space = new_space(product)
         budget = max(1, min(_NODES_PER_CALL, _WORK_PER_CALL // product.n**2))
-        bar = max(incumbent.error, threshold)
         stack = [subproblem for subproblem in stack if subproblem.bound > bar]
         tubes, floors = self._pack(stack)
         size, nodes, limit = len(stack), 0, self.limit(bar)

@@ -4,11 +4,12 @@ import math
 from fractions import Fraction
 from typing import TypeVar
 
+import flint
 import numpy as np
 
 from worstcase.solver.bands.structure import Cells, Product
 
-Number = TypeVar("Number", float, Fraction)
+Number = TypeVar("Number", float, flint.fmpq)
 
 _WEIGHT_RANGE = 2**30
 """Weights up to this keep sums of squared degrees within int64."""
@@ -28,13 +29,14 @@ def worst_block(product: Product, m: int) -> tuple[Fraction, Cells]:
         for rows in range(-(-m // view.n2), min(view.n1, m) + 1):
             rough[turned, rows] = _block_conductance(rows, m, *ties)
     cutoff = min(rough.values()) * _NEAR_TIE  # floats only shortlist
+    exact = [flint.fmpq(*tie.as_integer_ratio()) for tie in (product.ground, product.source)]
     conductance, turned, rows = min(
-        (_block_conductance(rows, m, views[turned].ground, views[turned].source), turned, rows)
+        (_block_conductance(rows, m, exact[turned], exact[1 - turned]), turned, rows)
         for (turned, rows), value in rough.items()
         if value <= cutoff
     )
     cells = _block(views[turned].n1, views[turned].n2, rows, m)
-    return conductance, cells.T if turned else cells
+    return Fraction(int(conductance.p), int(conductance.q)), cells.T if turned else cells
 
 
 def uniform_floors(product: Product) -> list[Fraction]:
