@@ -148,6 +148,11 @@ def _join(places: np.ndarray, bits: int) -> np.ndarray:
     """The sum of places[p]·2**(p·bits)."""
     if len(places) == 1:
         return places[0]
+    if places.ndim == 3:  # row by row, so that few partial sums exist at once; the matrix is symmetric
+        joined = np.zeros(places.shape[1:], dtype=object)
+        for row in range(len(joined)):
+            joined[row, row:] = joined[row:, row] = _join(places[:, row, row:], bits)
+        return joined
     used = places.any(axis=0)
     total = places[-1][used].astype(object)
     for place in places[-2::-1]:

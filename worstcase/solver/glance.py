@@ -17,7 +17,7 @@ from worstcase.support.clock import Clock
 from worstcase.support.numbers import rounded_up
 
 OVERRUN = 1.5  # seconds past the limit that preparing may be forecast to take
-SECONDS_PER_LONG_ENTRY = 2e-7  # for each limb: to fingerprint the Gram matrix and round it to doubles
+SECONDS_PER_LONG_ENTRY = 3e-7  # for each limb: to fingerprint, round and factorise the Gram matrix
 
 
 def has_time_to_prepare(code: Code, clock: Clock) -> bool:
