@@ -6,11 +6,13 @@ import itertools
 import os
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
 from oracle import ROOT
 
+import worstcase as wc
 from worstcase.support import jit
 from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.jit import background, cache, interpreter, stages
@@ -121,3 +123,15 @@ print(wc.solve("cyclic(8,3)", 2, proof="p").error, wc.solve("fano*fano", 13).err
     )
     assert (ran.stdout, ran.stderr) == ("1/28 55/784 True\n", "")
     assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_a_time_limit_holds_while_every_kernel_waits_for_the_compiler(monkeypatch):
+    def uncompiled(kernel, *arguments):
+        _, deadline = stages._patience.get()
+        assert deadline < float("inf"), "it would wait for as long as the compiler takes"
+        raise OutOfTime
+
+    monkeypatch.setattr(stages.Kernel, "__call__", uncompiled)
+    for code, s, error in (("fano*fano", 13, Fraction(55, 784)), ("cyclic(8,3)", 2, Fraction(1, 28))):
+        result = wc.solve(code, s, time_limit=0.05, threads=1)
+        assert result.lower <= error <= result.upper

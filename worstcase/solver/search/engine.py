@@ -53,7 +53,7 @@ class SearchEngine:
         return Fraction(1)
 
     def warm_up(self) -> None:
-        if not getattr(tree.search, "signatures", True):
+        if not getattr(tree.search, "has_been_called", True):
             tiny = Gram(np.array([[2, 1], [1, 2]]), np.array([2, 2]), 3, 1)
             engine = SearchEngine(tiny, Clock())
             engine.run(1, engine.roots(1), engine.first_incumbent(1, [], np.inf), np.inf)
