@@ -77,7 +77,9 @@ def test_a_value_whose_decoder_finds_no_time_is_reported_and_not_claimed(proof, 
         ("_prove", raising(KeyboardInterrupt), 130, "stopped"),
     ],
 )
-def test_without_a_proof_the_result_is_printed_and_saved(cli, tmp_path, monkeypatch, name, value, status, reason):
+def test_without_a_proof_the_result_is_printed_and_saved(
+    cli, tmp_path, monkeypatch, name, value, status, reason
+):
     monkeypatch.setattr(writer, name, value)
     ran = cli("solve", SOFT, "-s", 10, "--proof", tmp_path / "p", "--out", tmp_path / "out.json", "--json")
     assert (ran.status, reason in ran.err) == (status, True)
@@ -93,7 +95,7 @@ def test_too_many_workers_are_refused_before_the_gram_matrix():
 
 
 def test_the_command_writes_and_checks_numbers_of_any_length(cli, proof, tmp_path):
-    rows = np.random.default_rng(0).integers(1, 10, (4, 3)).astype(object) * 7**1500 + np.eye(4, 3, dtype=int)
+    rows = np.random.default_rng(0).integers(1, 10, (5, 4)).astype(object) * 7**1000 + np.eye(5, 4, dtype=int)
     (tmp_path / "long.txt").write_text("\n".join(" ".join(map(str, row)) for row in rows))
     assert cli("solve", tmp_path / "long.txt", "-s", 1, "--proof", proof).status == 0
     assert len(cli("check", proof, "--json").json["results"][0]["lower"]) > 2 * 4300

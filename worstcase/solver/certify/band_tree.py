@@ -56,13 +56,6 @@ class BandTree(Tree):
         which = int(np.argmax(halves[0][:, HIGH] != halves[1][:, HIGH]))
         return text + line("branch", [which, halves[0][:, HIGH].flat[which]]), halves
 
-    def stratum(self, node: NDArray) -> int:
-        return _freedom(node).bit_length()
-
-    def seconds(self, node: NDArray) -> tuple[float, float]:
-        states = _freedom(node) ** 2 / 8
-        return 3e-4 + 1e-8 * states, 1e-5 * self._product.n + 5e-7 * states
-
     @cached_property
     def _space(self) -> Space:
         return new_space(self._product, logged=True)
@@ -109,7 +102,3 @@ def _limits(tube: NDArray) -> tuple[list[int], list[int]]:
 
 def _is_empty(tube: NDArray) -> bool:
     return any(low > high for low, high in zip(*_limits(tube), strict=True))
-
-
-def _freedom(tube: NDArray) -> int:
-    return max(int(tube[:, HIGH].sum() - tube[:, LOW].sum()), 0)

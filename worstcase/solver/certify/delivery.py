@@ -91,12 +91,11 @@ def _enough(result: Result, question: Question) -> Fraction:
 
 
 def _interval_bytes(found: Sequence[Result], clock: Clock) -> float:
-    """An answer may take all the room that it needs. Other trees keep in proportion to the search."""
+    """Trees keep in proportion to the search: a bound that it had for nothing may be out of their reach."""
+    effort = _LEAST_BYTES + _BYTES_PER_NODE * sum(result.nodes for result in found)
     if any(result.status == "gap" or (result.holds and result.status != "optimal") for result in found):
-        return math.inf
-    if clock.remaining() < math.inf:
-        return INTERVAL_BYTES
-    return min(INTERVAL_BYTES, _LEAST_BYTES + _BYTES_PER_NODE * sum(result.nodes for result in found))
+        return max(INTERVAL_BYTES, effort)
+    return INTERVAL_BYTES if clock.remaining() < math.inf else min(INTERVAL_BYTES, effort)
 
 
 def _shortfall(weaker: list[Result], missing: list[int]) -> str:

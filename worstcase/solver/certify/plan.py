@@ -21,7 +21,8 @@ from worstcase.solver.certify.leaves import Form
 from worstcase.solver.certify.losses import Inverse, invert
 from worstcase.solver.certify.output import largest_entry, matrix_bytes
 from worstcase.solver.certify.search_tree import SearchTree
-from worstcase.solver.certify.tree import Forecast, Tree, forecast
+from worstcase.solver.certify.tree import Tree, forecast
+from worstcase.solver.exact.valuation import valuation_seconds
 from worstcase.solver.exact.values import complement
 from worstcase.solver.search import local
 from worstcase.solver.search.advice import Adviser
@@ -69,6 +70,11 @@ class Subject(Columns):
     def _all_sets(self) -> Sets:
         return all_sets(self.block, sum(self.block.costs))
 
+    @cached_property
+    def node_seconds(self) -> float:
+        """The longest that one node of a tree may take, with nothing to interrupt it."""
+        return 0.0 if self._product else valuation_seconds(self.gram, self.size)
+
     def sets(self, budget: int) -> int:
         return math.comb(self.size, self.block.most_lost(budget))
 
@@ -76,7 +82,7 @@ class Subject(Columns):
         return self.size <= 100 and self.sets(budget) <= _FEW_SETS
 
     def is_quick(self, budget: int) -> bool:
-        """Whether a tree should just be tried: a forecast would take about as long."""
+        """Whether a tree should just be tried: a forecast, or another rule, would take about as long."""
         return self.has_few_sets(budget) or self._product is not None
 
     def tree(self, budget: int) -> Tree:
@@ -206,7 +212,6 @@ def _forecast_bytes(subject: Subject, budget: int, room: float) -> float:
     target = subject.guess(budget, time.monotonic() + 0.5)
     if target == subject.exact(range(subject.size))[0]:  # exact recovery has rules of its own
         return 0.0
-    tree, clock = subject.tree(budget), Clock(_FORECAST_SECONDS)
+    tree = subject.tree(budget)
     tree.aim(target)
-    found = forecast(tree, Forecast(room, math.inf, math.inf), clock.stopped)
-    return found.size if found else 0.0 if clock.stopped() else math.inf
+    return forecast(tree, room, Clock(_FORECAST_SECONDS))

@@ -71,10 +71,6 @@ class SearchTree(Tree):
     def stratum(self, node: _Node) -> int:
         return node.sets.budget
 
-    def seconds(self, node: _Node) -> tuple[float, float]:
-        entries = len(node.sets.free) ** 2
-        return 2e-4 + 2e-7 * entries, 5e-5 + 3e-7 * entries
-
     def _score(self, node: _Node, form: Form, advice: Scores) -> Expansion:
         """Close the node by its scores; or fix the columns with low ones; or branch on the highest."""
         weights, shifts, by_survivors = advice

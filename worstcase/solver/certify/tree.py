@@ -3,22 +3,14 @@
 import math
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from worstcase.solver.certify.columns import Columns
-from worstcase.support.clock import OutOfTime
+from worstcase.support.clock import Clock
 
-_SAMPLES_PER_STRATUM = 6
-_SECONDS_PER_STRATUM = 5e-4  # where nodes are dearer, there are fewer samples
-_SHORT_SUBTREE_BYTES = 10
-
-
-class Forecast(NamedTuple):
-    size: float  # in bytes
-    write_seconds: float
-    check_seconds: float
+_SAMPLES_PER_STRATUM = 2
 
 
 class Tree(ABC):
@@ -46,17 +38,9 @@ class Tree(ABC):
     def expand(self, node: Any) -> tuple[bytes, Sequence[Any]]:
         """The line of a node, and its children."""
 
-    def advance(self, node: Any) -> tuple[bytes, Sequence[Any]]:
-        """The first few lines of a subtree, and the nodes that they leave open, in order."""
-        return self.expand(node)
-
-    @abstractmethod
     def stratum(self, node: Any) -> int:
         """Nodes of one depth and stratum have subtrees of similar size."""
-
-    @abstractmethod
-    def seconds(self, node: Any) -> tuple[float, float]:
-        """Roughly what a node costs the writer and the checker. Only used to choose between trees."""
+        return 0
 
     def settle(self, safe: Sequence[int], is_worst: bool) -> bytes | None:
         """An exact leaf, if the safe columns reach the target or are the node's worst set."""
@@ -66,38 +50,22 @@ class Tree(ABC):
         return leaf if gain >= self.target else None
 
 
-def forecast(tree: Tree, most: Forecast, give_up: Callable[[], bool]) -> Forecast | None:
-    """Chen's stratified sampling: on each level a few nodes stand for all, each with a weight.
+def forecast(tree: Tree, most: float, clock: Clock) -> float:
+    """The tree's size in bytes, by Chen's stratified sampling: on each level a few nodes stand for all.
 
-    Returns None once the tree is seen to cost more than ``most``, or when ``give_up()``.
+    It stops once the size is seen to pass ``most``, or when the clock does, with the size so far.
     """
-    rng = random.Random(0)
-    level = [(1.0, tree.root())]
-    size = write_seconds = check_seconds = 0.0
+    rng, level, size = random.Random(0), [(1.0, tree.root())], 0.0
     while level:
         below: dict[tuple[int, int], tuple[float, Any]] = {}
         for weight, node in level:
-            if give_up():
-                return None
-            try:
-                text, children = tree.expand(node)
-            except OutOfTime:  # while a kernel was compiled
-                return None
-            writing, checking = tree.seconds(node)
+            if clock.stopped() or size > most:
+                return size
+            text, children = tree.expand(node)
             size += weight * len(text)
-            write_seconds += weight * writing
-            check_seconds += weight * checking
-            samples = min(_SAMPLES_PER_STRATUM, math.ceil(_SECONDS_PER_STRATUM / writing))
             for child in children:
-                key = tree.stratum(child), rng.randrange(samples)
+                key = tree.stratum(child), rng.randrange(_SAMPLES_PER_STRATUM)
                 total, sample = below.get(key, (0.0, child))
                 below[key] = total + weight, child if rng.random() * (total + weight) < weight else sample
         level = list(below.values())
-        to_come = _SHORT_SUBTREE_BYTES * sum(weight for weight, _ in level)
-        if (
-            size + to_come > most.size
-            or write_seconds > most.write_seconds
-            or check_seconds > most.check_seconds
-        ):
-            return None
-    return Forecast(size, write_seconds, check_seconds)
+    return size

@@ -95,9 +95,9 @@ def _spread(items: Sequence[T]) -> list[T]:
 
 
 def _witnesses(plan: Plan, results: Sequence[Aim], clock: Clock) -> dict[int, Witness]:
-    """All but the first share half of the time, or else the grace."""
+    """All but the first leave half of the time to the lemmas, unless that is less than the grace."""
     found: dict[int, Witness] = {}
-    half = clock.within(max(clock.left() / 2, _CLAIMS_GRACE))
+    half = clock.within(max(clock.left() / 2, _CLAIMS_GRACE)) if plan.subjects else clock
     for result in _spread(results[::-1]):
         try:
             found[result.s] = witness(plan, result.stragglers, half if found else clock)
@@ -126,21 +126,19 @@ def _lemmas(plan: Plan, results: Sequence[Aim], out: ProofFile, clock: Clock) ->
 
 def _prove(lemmas: dict[Lemma, bool], out: ProofFile, clock: Clock, is_exact: bool, size: float) -> None:
     """Worst cases first. The rest get a single leaf, and then trees of ``size`` bytes in all."""
-    reaching = share(clock, 0.7)
+    reaching = share(clock, 0.6)
     for lemma, is_worst_case in lemmas.items():
-        if is_worst_case or lemma.subject.is_quick(lemma.budget):
+        if is_worst_case or lemma.subject.has_few_sets(lemma.budget):
             with contextlib.suppress(*(() if is_exact else (TooLarge,))):
-                lemma.prove_goal(reaching, None if is_exact else out.room)
+                lemma.prove_goal(reaching)
     # A goal of 0 comes from a search that found no bound at all.
     _bound_without_branching([x for x in lemmas if not x.is_done or (x.goal == 0 and not is_exact)], clock)
-    held_back, reaching = max(0, out.room - size), share(clock, 0.7)
-    for lemma, is_worst_case in lemmas.items():
-        if not is_worst_case and out.room > held_back:
-            with contextlib.suppress(TooLarge):
-                lemma.prove_goal(reaching, out.room - held_back)
-    left = [lemma for lemma in lemmas if not lemma.is_done]
+    left, held_back = [lemma for lemma in lemmas if not lemma.is_done], max(0, out.room - size)
     for done, lemma in enumerate(left):
         fraction = 1 / (len(left) - done)
+        if clock.remaining() == math.inf:
+            with contextlib.suppress(TooLarge):
+                lemma.prove_goal(clock, out.room - held_back)
         lemma.approach_goal(share(clock, fraction), fraction * (out.room - held_back))
 
 
