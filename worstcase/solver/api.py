@@ -94,7 +94,7 @@ def curve(
         threads: by default, one for each core.
         progress: whether long runs show progress. By default they do in a terminal or a notebook.
         without: shortcuts to leave out, from "closed_form", "components", "parallel", "bands",
-            "recovery", "symmetry" and "paper_bounds".
+            "recovery", "expansion", "symmetry" and "paper_bounds".
         seed: for the heuristics. It can change which of several worst sets is found, never an error
             that is proved.
         trials: how many sets "random" draws for each s.

@@ -18,6 +18,7 @@ from worstcase.solver.runs.chores import FIRST_IMPROVEMENT, LONGEST, Chores
 from worstcase.solver.runs.job import EXACT, Job, Task
 from worstcase.solver.runs.slices import Pool
 from worstcase.solver.runs.thresholds import Thresholds
+from worstcase.solver.sizes import first_workers
 from worstcase.support import jit
 from worstcase.support.clock import GRACE, Clock, OutOfTime
 
@@ -103,7 +104,7 @@ class Coordinator:
         for job, deadline in self._share_out(fresh, seconds):
             neighbours = (job.family.get(job.s - 1), job.family.get(job.s + 1))
             hints = [other.incumbent.stragglers for other in neighbours if other and other.started]
-            incumbent = Incumbent(Fraction(0), tuple(range(job.s)))
+            incumbent = Incumbent(Fraction(0), first_workers(job.s))
             with _unless_compiling(end):
                 incumbent = job.engine.first_incumbent(job.s, hints, deadline)
             job.start(incumbent, job.engine.roots(job.s))

@@ -129,8 +129,10 @@ class StarvedCurve:
         if self._exact:
             return max((errors[s], which) for which, errors in enumerate(self._exact))
         most, highest = int(self._counts[:, s].argmax()), int(self._floors[:, s].argmax())
-        counted = Fraction(int(self._counts[most, s]), self._k)
-        return max((counted, most), (rounded_down(self._floors[highest, s]), highest))
+        count, floor = int(self._counts[most, s]), float(self._floors[highest, s])
+        if floor > count / self._k + 2e-9:  # and so still larger once it is rounded
+            return rounded_down(floor), highest
+        return Fraction(count, self._k), most
 
     def at(self, s: int) -> Incumbent:
         floor, which = self._best(s)
