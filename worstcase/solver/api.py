@@ -5,6 +5,7 @@ import numbers
 import os
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypedDict, Unpack
 
@@ -28,8 +29,9 @@ from worstcase.solver.runs.coordinator import Coordinator
 from worstcase.solver.runs.pools import open_pool
 from worstcase.solver.runs.progress import show_progress
 from worstcase.solver.sizes import Sizes, one_size, parse_sizes
+from worstcase.support import jit
 from worstcase.support.blas import one_blas_thread
-from worstcase.support.clock import Clock
+from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.numbers import short_repr
 
 METHODS = ("auto", "survivor", "straggler", "brute", *sampling.METHODS)
@@ -214,7 +216,8 @@ def _search(
     if checkpoint is not None:
         checkpoint.restore(jobs)
     for engine in dict.fromkeys(job.engine for job in jobs if not job.finished):
-        engine.warm_up()
+        with suppress(OutOfTime), jit.waiting(clock, deadline=0.0):
+            engine.warm_up()
     clock.deadline = max(clock.deadline, time.monotonic())  # start-up must not use up the grace
     with open_pool(jobs, threads, scheduler, clock) as pool, clock.catching_interrupts():
         aims = partial(question.aims, plan, sizes) if question.is_asked else None

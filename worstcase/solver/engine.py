@@ -54,7 +54,7 @@ class Engine(Protocol):
         """An upper bound on the error that takes no work: 1 if the decoder may choose its weights."""
 
     def warm_up(self) -> None:
-        """Compile or load the kernels, so that no timing includes that."""
+        """Call the kernels on a tiny case: that loads them, or lets them be compiled side by side."""
 
     def first_incumbent(self, s: int, hints: Sequence[tuple[int, ...]], deadline: float) -> Incumbent:
         """Find a bad set quickly, even past the deadline. ``hints`` are bad sets of other sizes."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from worstcase.solver.runs.job import Job
 from worstcase.solver.runs.thresholds import Thresholds
+from worstcase.support import jit
 from worstcase.support.clock import Clock
 
 SHORTEST, LONGEST = 0.01, 0.5  # seconds in one call of a heuristic, which Ctrl-C has to wait for
@@ -41,8 +42,11 @@ class Chores:
         """What to do now for the open ``jobs``, if anything."""
         searched = {job: policy for job, policy in self._policies.items() if not job.finished}
         now, left = time.monotonic(), self._clock.remaining()
+        is_interpreted = (
+            jit.is_interpreting()
+        )  # then one call of a heuristic takes longer than a small search
         for job in searched:
-            if job.seconds >= self._next_improvement.get(job, FIRST_IMPROVEMENT):
+            if job.seconds >= self._next_improvement.get(job, FIRST_IMPROVEMENT) and not is_interpreted:
                 self._next_improvement[job] = 4 * job.seconds
                 return Chore(self.improve, job, min(LONGEST, job.seconds / 16))
             if job.seconds >= self._next_ceiling.get(job, self._first_ceiling) and self._wants_ceiling(job):

@@ -23,6 +23,8 @@ from worstcase.support import jit
 from worstcase.support.clock import GRACE, Clock, OutOfTime
 
 START_SHARE = 0.3  # of a time limit, at most, for first incumbents
+FEW_WORKERS = 24  # interpreted, a search of so few finds its worst set sooner than the heuristics
+MANY_WORKERS, SPARSEST_CEILINGS = 500, 8  # past so many, even quick ceilings add up to a second
 SPLIT_SLICES = 20  # a slice is this many times shorter when workers are about to be idle
 MOST_STACKS = 64  # waiting in one job, for each worker
 LISTING_SHARE = 0.03  # of the time, for finding out which jobs are still open
@@ -105,8 +107,11 @@ class Coordinator:
             neighbours = (job.family.get(job.s - 1), job.family.get(job.s + 1))
             hints = [other.incumbent.stragglers for other in neighbours if other and other.started]
             incumbent = Incumbent(Fraction(0), first_workers(job.s))
+            is_hasty = job.n <= FEW_WORKERS and jit.is_interpreting()
             with _unless_compiling(end):
-                incumbent = job.engine.first_incumbent(job.s, hints, deadline)
+                incumbent = job.engine.first_incumbent(
+                    job.s, hints, time.monotonic() if is_hasty else deadline
+                )
             job.start(incumbent, job.engine.roots(job.s))
 
     def _search(self) -> None:
@@ -131,7 +136,11 @@ class Coordinator:
         """After a stop, give the open jobs what bounds can be had at once."""
         self._next_listing = 0.0
         wanting = self._chores.wanting_ceiling(self._still_open())
-        for job, deadline in self._share_out(wanting, self._clock.remaining() + GRACE / 2):
+        spread = wanting[::SPARSEST_CEILINGS]  # these come first; once overdue, the others inherit from them
+        order = list(dict.fromkeys([*spread, *wanting]))
+        for job, deadline in self._share_out(order, self._clock.remaining() + GRACE / 2):
+            if job.n > MANY_WORKERS and job.engine.monotone and job not in spread and self._clock.overdue():
+                continue
             with _unless_compiling(deadline):
                 self._chores.lower_ceiling(job, deadline)
         for job in reversed(self._jobs):

@@ -17,7 +17,7 @@ from worstcase.support.jit.interpreter import LOOK_SECONDS, arrays, interpret
 
 COMPILE_AFTER = 0.5  # processor seconds of interpreting one kernel, after which its folder is compiled
 LONGEST_CALL = 2.0  # past either of these, interpreting would only take a core from the compiler
-LONGEST_IN_ALL = 6.0
+LONGEST_IN_ALL = 10.0
 LARGEST_BYTES = 8 << 20  # of the arguments of an interpreted call, which are copied
 LATELY = 1.0  # seconds
 EAGER = "WORSTCASE_COMPILE_FIRST"
@@ -83,6 +83,10 @@ class Kernel:
             if self._dispatcher is None:
                 self._dispatcher = cache.new_dispatcher(self.py_func, self._kind)
         return self._dispatcher
+
+    @property
+    def has_been_called(self) -> bool:
+        return self.is_compiled or self._types is not None
 
     @property
     def _numba_type_(self) -> Any:
