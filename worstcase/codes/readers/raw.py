@@ -99,7 +99,9 @@ def damage_of(kind: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except Exception as error:
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":  # Rust's own
+            raise
         raise InputError(f"the {kind} file is damaged: {str(error)[:100] or type(error).__name__}") from error
 
 

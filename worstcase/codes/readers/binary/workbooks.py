@@ -10,6 +10,7 @@ import io
 import posixpath
 import re
 import zipfile
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -66,7 +67,7 @@ class _Sheet:
 
 
 def zipped_workbook(size: int, archive: zipfile.ZipFile, options: Options) -> Parsed:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     if sum(member.file_size for member in archive.infolist()) > max(_SMALL, MAX_EXPANSION * size):
         raise InputError(f"the workbook expands past the limit of {MAX_EXPANSION} times its size")
@@ -89,7 +90,9 @@ def zipped_workbook(size: int, archive: zipfile.ZipFile, options: Options) -> Pa
                 )
     copy.seek(0)
     book = CalamineWorkbook.from_filelike(copy)
+    hidden = {each.name for each in book.sheets_metadata if each.visible != SheetVisibleEnum.Visible}
     for sheet in sheets:
+        sheet.hidden = sheet.name in hidden
         sheet.values = partial(_calamine_rows, book, sheet.name)
     return _read(sheets, options)
 
@@ -114,21 +117,20 @@ def _read(sheets: list[_Sheet], options: Options) -> Parsed:
         warn("formulas that show 0 may never have been calculated: recalculate the workbook, and save it")
     if sheet.hidden and options.select is None:
         warn(f"the sheet {quoted(sheet.name)} is hidden, and was read. --select {index} confirms that")
-    for side, spans, present, advice in (
-        ("row", sheet.hidden_rows, set((grid.numbers - 1).tolist()), "Delete"),
-        (
-            "column",
-            sheet.hidden_columns,
-            set(range(grid.lengths.max())) - options.skipped(),
-            "Use --skip-columns on",
-        ),
-    ):
-        if hidden := next((span for span in spans[:1000] if any(i in span for i in present)), None):
-            first = min(i for i in present if i in hidden) + 1
-            warn(
-                f"hidden {side}s were read, the first being {side} {first}. {advice} those that are not data"
-            )
+    if row := _first_among((grid.numbers - 1).tolist(), sheet.hidden_rows):
+        warn(f"hidden rows were read, the first being row {row}. Delete those that are not data")
+    columns = sorted(set(range(grid.lengths.max())) - options.skipped())
+    if column := _first_among(columns, sheet.hidden_columns):
+        warn(f"hidden columns were read, the first being column {column}. --skip-columns leaves them out")
     return parsed.noting(chosen(names, index))
+
+
+def _first_among(indices: list[int], spans: list[range]) -> int | None:
+    """The first of the sorted indices that lies in a span, counted from 1."""
+    after = ((span, bisect_left(indices, span.start)) for span in spans)
+    return min(
+        (indices[at] + 1 for span, at in after if at < len(indices) and indices[at] in span), default=None
+    )
 
 
 def _cell(value: Any) -> str:
@@ -154,7 +156,7 @@ def _survey_xlsx(members: dict[str, bytes]) -> list[_Sheet]:
         path = posixpath.normpath(posixpath.join("xl", targets[about["id"]])).lstrip("/")
         if path in sheets:
             raise ValueError("two sheets are one")
-        sheets[path] = _Sheet(about["name"], about.get("state", "visible") != "visible")
+        sheets[path] = _Sheet(about["name"])
         _survey_sheet(members[path], sheets[path], stale)
     return _within_limit(list(sheets.values()))
 
@@ -166,28 +168,26 @@ def _survey_sheet(content: bytes, sheet: _Sheet, stale: bool) -> None:
         is_hidden = tag in ("col", "row") and element.get("hidden") in ("1", "true")
         if tag == "col" and is_hidden:
             sheet.hidden_columns.append(range(int(element.get("min", 1)) - 1, int(element.get("max", 0))))
-        if tag == "c" and len(element) and (place := element.get("r")):
-            row, column = _place(place)
-            sheet.reach(row + 1, column + 1)
-        if tag != "row":
-            continue
-        i, j = int(element.get("r", i + 2)) - 1, -1
-        sheet.hidden_rows += [range(i, i + 1)] * is_hidden
-        for cell in element:
-            if "r" not in cell.attrib:
-                j += 1
-                sheet.reach(i + 1, j + 1)
-            if len(cell) > 1 or cell.get("t") == "e" or (len(cell) and cell[0].tag[-1] == "f"):
-                parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
-                place_of = _place(cell.attrib["r"]) if "r" in cell.attrib else (i, j)
-                if cell.get("t") == "e":
-                    sheet.failures[place_of] = "#N/A"
-                elif "f" in parts and (parts.get("v") or cell.get("t") != "str" or "v" not in parts):
-                    results[place_of] = parts.get("v", "")
-        element.clear()
+        elif tag == "row":
+            i = int(element.get("r", i + 2)) - 1
+            sheet.hidden_rows += [range(i, i + 1)] * is_hidden
+            _survey_row(element, i, sheet, results)
+            element.clear()
     sheet.stale_zeros = stale and "0" in results.values()
     zeros_only = stale and set(results.values()) <= {"", "0"}
     sheet.failures |= {place: _UNCALCULATED for place, result in results.items() if zeros_only or not result}
+
+
+def _survey_row(row: Element, i: int, sheet: _Sheet, results: dict[tuple[int, int], str]) -> None:
+    j = -1
+    for cell in row:
+        i, j = _place(cell.attrib["r"]) if "r" in cell.attrib else (i, j + 1)
+        if parts := {part.tag.rpartition("}")[2]: part.text or "" for part in cell}:
+            sheet.reach(i + 1, j + 1)
+        if cell.get("t") == "e":
+            sheet.failures[i, j] = "#N/A"
+        elif "f" in parts and not (cell.get("t") == "str" and parts.get("v") == ""):  # that gave empty text
+            results[i, j] = parts.get("v", "")
 
 
 def _place(reference: str) -> tuple[int, int]:
@@ -226,13 +226,24 @@ def _survey_ods_row(row: Element, places: range, sheet: _Sheet) -> None:
     for cell in row:
         about = _attributes(cell)
         j += (count := _repeats(about, "columns"))
-        valued = bool(about.keys() & {"value", "boolean-value", "date-value", "string-value"})
-        if valued or about.keys() & {"value-type", "formula"}:
-            sheet.reach(places.stop, j)
-        if "formula" in about and (
-            about.get("value-type") == "error" or not (valued or any(cell.itertext()))
-        ):
-            failure = "#N/A" if about.get("value-type") == "error" else _UNCALCULATED
+        if not about.keys() & {
+            "value",
+            "boolean-value",
+            "date-value",
+            "string-value",
+            "value-type",
+            "formula",
+        }:
+            continue
+        sheet.reach(places.stop, j)
+        shown = "".join(cell.itertext()).strip()
+        spaces = sum(int(_attributes(part).get("c", 0)) for part in cell.iterfind(".//{*}s"))
+        if (len(shown) + spaces + len(about.get("string-value", ""))) * count * len(places) > 2 * _MAX_CELLS:
+            raise InputError("a repeated cell expands past the limit")
+        failed = about.get("value-type") == "error"
+        unknown = not shown and "string-value" not in about and not about.get("value", "").strip("0.")
+        if "formula" in about and (failed or unknown):
+            failure = "#N/A" if failed else _UNCALCULATED
             sheet.failures |= {(i, column): failure for i in places for column in range(j - count, j)}
 
 

@@ -109,12 +109,16 @@ def _triplets(reading: Reading) -> Iterator[Rival]:
 def _as_triplets(grid: Grid, edges: bool) -> float:
     if grid.width not in (2, 3) or (places := grid.only_columns([0, 1]).wholes) is None:
         return 0
-    bits = belief.as_triplets(places[0::2], places[1::2], edges=edges)
-    if bits and grid.width == 3:  # a third column that is unlike the other two
+    first, second = places[0::2], places[1::2]
+    bits = belief.as_triplets(first, second, edges=edges)
+    if not bits and not edges:  # ids that recur serve as well as indices
+        first, second = (np.unique(side, return_inverse=True)[1] for side in (first, second))
+        if places.max() > 9 and 3 * max(first.max(), second.max()) < 2 * len(grid):
+            bits = belief.as_triplets(first, second)
+    if bits and grid.width == 3:  # a third column that is constant, or unlike the other two
         third = grid.only_columns([2])
-        share = len(third.used) / len(belief.degrees(places))
-        bits += (len(grid) - len(third.used)) * max(-math.log2(share), 0) * (len(third.used) == 1)
-        bits += len(grid) / 2 * (third.wholes is None)
+        bits += (len(grid) - 1) * math.log2(max(first.max(), second.max())) * (len(third.used) == 1)
+        bits += len(grid) * (third.wholes is None)
     return bits
 
 
@@ -144,7 +148,12 @@ def _digits(reading: Reading, options: Options) -> Iterator[Rival]:
     elif bits and zero_led and longest > 2 and not padded:
         weight = Weight.SHOWN  # to be refused as ragged
     else:
-        weight = Weight.OPEN if single and even and longest > 3 and zero_led else Weight.NONE
+        odd = (
+            not padded
+            and longest > 2
+            and (zero_led or sum(not word.strip("01") for word in words if len(word) > 4) > 2)
+        )
+        weight = Weight.NONE if not odd else Weight.OPEN if single else Weight.POSSIBLE
     if options.format is None or weight == Weight.SHOWN:
         sign = f"{quoted(max(words, key=len))} may be a row of entries, one to a digit, and not one number"
         yield Rival(weight, sign, "--format digits if each digit is an entry", _WEIGHTS, rival)

@@ -102,6 +102,8 @@ def _as_labels(cells: list[str], rest: Grid, usual: bool) -> Sign:
     if counts_up(list(map(str, numbers))) and (foreign or (usual and counts_up(cells))):
         certain = plain or (numbers[0] == 0 and len(numbers) > 3)
         return Weight.OPEN if certain else Weight.POSSIBLE, f"counts {numbers[0]} to {numbers[-1]}"
+    if _are_serial(numbers, rest):
+        return Weight.OPEN if plain and foreign else Weight.POSSIBLE, f"counts {numbers[0]} to {numbers[-1]}"
     orderly = numbers == sorted(numbers) or max(numbers) - min(numbers) == len(numbers) - 1
     large = len(numbers) > 4 and foreign and (orderly or min(numbers) > 10 * _largest(rest))
     if not (large or (foreign and plain)):
@@ -110,6 +112,12 @@ def _as_labels(cells: list[str], rest: Grid, usual: bool) -> Sign:
         Weight.OPEN if plain and large else Weight.POSSIBLE,
         "holds distinct whole numbers, unlike the rest",
     )
+
+
+def _are_serial(numbers: list[int], rest: Grid) -> bool:
+    """Such as 101, 102, 103, …, beside small numbers."""
+    in_a_run = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    return in_a_run and len(numbers) > 3 and numbers[0] > 4 * _largest(rest)
 
 
 def _largest(grid: Grid) -> int:
@@ -194,9 +202,11 @@ def _header_of_blocks(reading: Reading) -> Sign:
     """0, 1, 2 is what pandas writes above a table, and also how a sorted list of blocks begins."""
     grid = reading.grid
     first, rest = [str(whole_value(cell)) for cell in grid.row(0)], grid.below(1)
-    if reading.header or not counts_up(first) or len(first) != rest.lengths.max() or len(rest) < 2:
+    if reading.header or not counts_up(first) or len(rest) < 2 or grid.wholes is None or rest.wholes is None:
         return _NO_SIGN
-    if grid.wholes is None or rest.wholes is None or is_regular(grid.wholes):
+    if 0 < rest.width < len(first) == len(degrees(rest.wholes)):
+        return Weight.POSSIBLE, "lists every point"
+    if len(first) != rest.lengths.max() or is_regular(grid.wholes):
         return _NO_SIGN
     sign, thinnest = f"counts {first[0]} to {first[-1]}", min(degrees(rest.wholes), default=0)
     source, from_zero = reading.source, first[0] == "0"
@@ -207,7 +217,7 @@ def _header_of_blocks(reading: Reading) -> Sign:
     if from_zero and source.is_spreadsheet and thinnest > 1 and len(rest) > 3 and (alone or spoils):
         return Weight.LIKELY, sign
     unsorted = rows != sorted(rows) and not slides
-    as_pandas = from_zero and (source.is_spreadsheet or unsorted) and not slides and len(rest.cells) > 6
+    as_pandas = from_zero + source.is_spreadsheet + unsorted > 1 and not slides and len(rest.cells) > 6
     return (Weight.POSSIBLE, sign) if as_pandas or spoils or (alone and from_zero) else _NO_SIGN
 
 
@@ -215,11 +225,12 @@ def _beside_blocks(grid: Grid) -> Sign:
     """The number of each block, or its size."""
     cells = [str(whole_value(cell)) for cell in grid.column(0)]
     sizes = grid.lengths.max() > 2 and cells == [str(length - 1) for length in grid.lengths.tolist()]
-    if not sizes and not counts_up(cells):
-        return _NO_SIGN
     rest = grid.without_columns([0])
-    if grid.wholes is None or rest.wholes is None:
+    if grid.wholes is None or rest.wholes is None or not grid.lengths.all():
         return _NO_SIGN
+    if not sizes and not counts_up(cells):
+        serial = _are_serial(list(map(int, cells)), rest)
+        return (Weight.OPEN, f"counts {cells[0]} to {cells[-1]}") if serial else _NO_SIGN
     sign = "gives the size of each block" if sizes else f"counts {cells[0]} to {cells[-1]}"
     if not _are_blocks(grid):
         return (Weight.SHOWN, sign) if _are_blocks(rest) else _NO_SIGN

@@ -68,7 +68,7 @@ def as_digits(reading: Reading, options: Options) -> tuple[Reading, list[str]]:
     ):
         reading = reading.without_columns([0], "skipped row labels")
     grid = reading.grid
-    if len(grid) == 1 and grid.width > 1 and len(set(map(len, grid.row(0)))) == 1:
+    if len(grid) == 1 and grid.width > 1:
         grid = grid.transposed()
     words = list(grid.vocabulary())
     # A spreadsheet takes 0011 for a number, and drops its zeros.

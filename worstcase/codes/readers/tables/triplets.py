@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 
@@ -23,60 +24,58 @@ _ROLES = {
     role: re.compile(rf"(?:{names})s?(?:[ _.]?(?:id|idx|ind|index|no|number|name))?", re.IGNORECASE)
     for role, names in {
         "piece": "piece|row|partition|part|shard|chunk|batch|point|treatment|trt|task|subset"
-        "|i|var1|level_0|index",
-        "worker": "worker|col|column|block|machine|server|node|client|device|j|var2|level_1|variable",
+        "|dataset|file|job|item|element|variety|i|var1|level_0|index",
+        "worker": "worker|col|column|block|machine|server|node|client|device|agent|learner"
+        "|j|var2|level_1|variable",
         "weight": "value|val|weight|coefficient|coef|coeff|entry|data|freq|x|v|w|0",
         "tail": "source|src|from|tail|u|node_?1|vertex_?1",
         "head": "target|dst|dest|to|head|v|node_?2|vertex_?2",
     }.items()
 }
+_PARTS = {"triplets": ("piece", "worker", "weight"), "edges": ("tail", "head", "weight")}
 _PLAIN_ORDER = "the first column gives the piece, and the second the worker"
 
 
 def as_long_table(reading: Reading, options: Options) -> Reading | None:
     """The triplets or edges under a header that names them, such as row,col,value or worker,piece."""
     grid = reading.grid
-    if (
-        options.format not in (None, "triplets", "edges", "blocks")
-        or options.labels == "none"
-        or grid.lengths[-1] > 8
-    ):
+    if options.format not in (None, "blocks", *_PARTS) or options.labels == "none" or grid.lengths[-1] > 8:
         return None
-    for count in range(1, min(len(grid), 6)):
+    # Edges are also blocks of two, but a long table is not.
+    forms = ["triplets"] if options.format == "blocks" else list(_PARTS)
+    for count, form in product(range(1, min(len(grid), 6)), forms):
         header, body = grid.row(count - 1), grid.below(count)
         header = [""] * (body.width == len(header) + 1) + header
-        if len(header) != body.width:
-            continue
-        for form, roles in (("triplets", ("piece", "worker")), ("edges", ("tail", "head"))):
-            columns = _columns(header, (*roles, "weight"), options.skipped())
-            if len(columns) < 2 or (form == "edges" and options.format == "blocks"):
-                continue
-            if (
-                len(header[columns[0]]) == 1
-                and not options.graph
-                and not _are_places(body.only_columns(columns[:2]))
-            ):
-                continue  # i, j, k could as well name three workers
-            others = [i for i in range(body.width) if i not in columns and i not in options.skipped()]
-            others = [i for i in others if header[i] and not _is_index(body.column(i))]
-            if len(columns) == 2 and len(others) == 1 and not is_word(body.row(0)[others[0]]):
-                columns, others = [*columns, *others], []
-            for other in others:
-                warn(f"{quoted(header[other])} was ignored. --skip-columns {other + 1} confirms that")
-            if options.format in ("triplets", "edges") or (
-                options.graph and form == "triplets" and body.width == 2
-            ):
-                form = options.format or "edges"
-            named = replace(reading, grid=body.only_columns(columns), form=form, named=True)
-            parts = (
-                ("the piece", "the worker", "the weight")
-                if form == "triplets"
-                else ("one end", "the other", "the weight")
-            )
-            return named.noting(
-                ", ".join(f"{quoted(header[i])} is {part}" for i, part in zip(columns, parts, strict=False))
-            )
+        columns = _columns(header, _PARTS[form], options.skipped()) if len(header) == body.width else []
+        if len(columns) > 1 and (options.graph or not _is_wide(header, body, columns)):
+            return _named(replace(reading, grid=body, form=form, named=True), header, columns, options)
     return None
+
+
+def _is_wide(header: list[str], body: Grid, columns: list[int]) -> bool:
+    """Whether the names only happen to fit: i, j, k or piece,server,client may head a matrix."""
+    if len(header[columns[0]]) == 1:
+        return not _are_places(body.only_columns(columns[:2]))
+    first, second = (set(body.column(column)) for column in columns[:2])
+    unnamed = sum(map(bool, header)) - len(columns)
+    return len(first) == len(body) and (unnamed > 1 or (unnamed > 0 and second <= {"0", "1"}))
+
+
+def _named(reading: Reading, header: list[str], columns: list[int], options: Options) -> Reading:
+    body, form = reading.grid, reading.form or ""
+    others = [i for i, name in enumerate(header) if name and i not in [*columns, *options.skipped()]]
+    others = [i for i in others if not _is_index(body.column(i))]
+    if len(columns) == 2 and len(others) == 1 and not is_word(body.row(0)[others[0]]):
+        columns, others = [*columns, *others], []
+    for other in others:
+        flag = ",".join(str(i + 1) for i in sorted([*others, *options.skipped()]))
+        warn(f"the column {quoted(header[other])} was ignored. --skip-columns {flag} confirms that")
+    note = ", ".join(
+        f"{quoted(header[i])} is the {part}" for i, part in zip(columns, _PARTS[form], strict=False)
+    )
+    if options.format in _PARTS or (options.graph and len(columns) == 2):
+        form = options.format if options.format in _PARTS else "edges"
+    return replace(reading, grid=body.only_columns(columns), form=form).noting(note)
 
 
 def _columns(header: list[str], roles: tuple[str, ...], skipped: set[int]) -> list[int]:
@@ -125,8 +124,9 @@ def triplets_of(reading: Reading, options: Options) -> Parsed:
         row = int(again.min())
         raise InputError(f"{grid.name(row)} gives the entry at {', '.join(grid.row(row)[:2])} a second time")
     entries = Entries.of((k, n), rows, columns, *_weights(grid, options.decimal or source.decimal))
+    sized = "the largest numbers give the size" * (row_base is not None and reading.points is None)
     first = f" from {row_base}" if row_base is not None and row_base == column_base else ""
-    return Parsed(entries, f"{source.kind} triplets{first}").noting(_PLAIN_ORDER * plain)
+    return Parsed(entries, f"{source.kind} triplets{first}").noting(_PLAIN_ORDER * plain, sized)
 
 
 def edges_of(reading: Reading, options: Options) -> Parsed:
@@ -190,4 +190,4 @@ def _indices(
 
 
 def names_its_columns(header: list[str]) -> bool:
-    return any(len(_columns(header, roles, set())) == 2 for roles in (("piece", "worker"), ("tail", "head")))
+    return any(len(_columns(header, parts, set())) > 1 for parts in _PARTS.values())

@@ -84,7 +84,7 @@ def explained(cell: str) -> str | None:
             f"{quoted(cell)} is a date, which is what a spreadsheet makes of a fraction such as 1/3. "
             "Format the cells as text, and type them again"
         )
-    if cell.startswith("="):
+    if cell.startswith("=") and len(cell) > 1:
         return "the formula was never calculated: open the workbook in a spreadsheet, recalculate, and save"
     if cell == "-":
         return "a dash may mean 0 or -1: write the number"

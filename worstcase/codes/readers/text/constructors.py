@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from worstcase.codes.limits import MAX_CELLS
+from worstcase.codes.limits import MAX_CELLS, MAX_SPARSE_WORKERS
 from worstcase.codes.readers.tables.grid import Row
 from worstcase.codes.readers.tables.table import Source
 from worstcase.codes.readers.text.brackets import Term, cells, terms
@@ -87,6 +87,11 @@ def _keyed(term: Term, parts: list[Term]) -> Source | None:
     if all(part.key.startswith("(") and not part.bracket for part in parts):  # {(1, 2) = 5, …}
         return replace(_source([[*cells(part.key[1:-1]), part.head] for part in parts]), form="triplets")
     columns = [vector(part) for part in parts]
+    if (
+        sum(not part.bracket or ":" in part.inside or ".." in part.inside for part in parts)
+        > MAX_SPARSE_WORKERS
+    ):
+        raise InputError(f"the mapping is past the limit of {MAX_SPARSE_WORKERS:,} ranges")  # each expands
     if term.head in ("cbind", "data.frame") and None not in columns:
         return replace(_source([cells(column or "") for column in columns]), keyed=True, form="matrix")
     if None not in columns:
