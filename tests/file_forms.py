@@ -283,6 +283,7 @@ SHOWN_BINARY = {
     "bits": lambda G: lines([row] for row in bits(G)),
     "bits under sizes": lambda G: lines([[len(G), len(G[0])], *([row] for row in bits(G))], " "),
     "bits with labels": lambda G: lines(numbered([[row] for row in bits(G)], 1, "p{}"), " "),
+    "bits from pandas": lambda G: lines([["", "row"], *numbered([[row] for row in bits(G)])]),
     "bits in JSON": lambda G: json.dumps(bits(G)),
     "marks": lambda G: lines([row] for row in bits(G, ".x")),
     "pairs": lambda G: lines([["worker", "piece"], *(entry[:2] for entry in entries(columns(G)))]),

@@ -91,13 +91,13 @@ def _triplets(reading: Reading) -> Iterator[Rival]:
     if len(grid) < 4:
         return
     sign = "this table may list the places of the entries, and not be a matrix of weights"
-    if grid.width in (2, 3) and all(map(is_word, grid.column(0))):
-        places = grid.only_columns([0, 1]).rectangle()
-        if len(np.unique(places[:, 0])) < len(grid):
-            weights = _WEIGHTS if not is_word(grid.row(0)[1]) else ""
+    sides = [grid.column(0), grid.column(1)] if grid.width in (2, 3) else []
+    if names := [set(cells) for cells in sides if all(map(is_word, cells))]:
+        weights = _WEIGHTS if len(names) == 1 else ""
+        if min(map(len, names)) < len(grid):
             yield Rival(Weight.OPEN, sign, _TRIPLETS.format(side), weights)
-            if set(places[:, 0].tolist()) & set(places[:, 1].tolist()):
-                yield Rival(Weight.OPEN, sign, _EDGES, weights)
+        if len(names) == 2 and names[0] & names[1]:
+            yield Rival(Weight.OPEN, sign, _EDGES, weights)
         return
     for edges, flag in ((False, _TRIPLETS.format(side)), (True, _EDGES))[: 2 if side == "row" else 1]:
         bits = max(_as_triplets(grid, edges), _as_triplets(grid.below(1), edges) - 2)  # below a size line
@@ -187,7 +187,7 @@ def _compact(reading: Reading) -> Iterator[Rival]:
     if digits and any(word[0] == "0" for word in words) and (lined or min(map(len, words)) > 2):
         weight = Weight.SHOWN
     elif not digits:  # words that are laid out in rows, and recur, are the names of points
-        apart = lined or len(words) == len(grid.cells)
+        apart = (lined or len(words) == len(grid.cells)) and 2 * len(blocks.cells) > 3 * len(symbols)
         weight = (Weight.LIKELY if weight else Weight.OPEN) if bits and apart else Weight.NONE
     elif reading.form == "blocks":
         as_they_are = digits and belief.may_be_blocks(grid.wholes, grid.lengths)

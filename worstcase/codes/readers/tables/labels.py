@@ -167,6 +167,14 @@ def _below_titles(reading: Reading) -> Reading:
 def _named(reading: Reading, header: list[str]) -> Reading:
     """Give the columns their names, if these fit them. R and pandas leave out the corner."""
     lacking = int(reading.grid.lengths.max(initial=0)) - len(header)
+    grid = reading.grid
+    if (
+        lacking == 1
+        and len(grid) > 3
+        and counts_up(grid.column(len(header)))
+        and len(set(grid.column(0))) < len(grid)
+    ):
+        return replace(reading, header=(*header, ""))
     # Without a corner the header could as well be a title of so many words, unless its names are alike.
     if lacking == 1 and (alike(header) or alike(header[1:]) or reading.headed):
         return replace(reading, header=("", *header))
@@ -231,34 +239,46 @@ def _starts_with_its_size(grid: Grid) -> bool:
 
 
 def _without_label_columns(reading: Reading, options: Options) -> Reading:
+    if options.labels != "none" and reading.form not in ("edges", "triplets"):
+        reading = _without_later_labels(reading)
     if options.labels in ("rows", "both") and not _lost_its_first_column(reading, options):
         reading = _without_row_labels(reading, options)
-    if options.labels == "none":
-        return reading
-    for _ in range(_MAX_MARGIN):
-        if not len(reading.grid.cells) or not _has_row_labels(reading, options):
+    for _ in range(_MAX_MARGIN if options.labels != "none" else 0):
+        if not len(reading.grid.cells) or not _has_row_labels(reading):
             break
         reading = _without_row_labels(reading, options)
-    for _ in range(_MAX_MARGIN):
-        last = reading.grid.width - 1
-        if last < 1 or reading.form in ("edges", "triplets") or not _are_labels(reading, last):
-            break
-        name = f"the column {quoted(reading.header[last])}" if reading.header else "a last column of text"
-        reading = reading.without_columns([last], f"skipped {name}")
     return reading
+
+
+def _without_later_labels(reading: Reading) -> Reading:
+    """Labels to the right of some data: in the last columns, or anywhere under the name of an index."""
+    names = reading.header
+    data = next((j for j, name in enumerate(names) if not _INDEX_NAME.fullmatch(name)), len(names))
+    indices = {j for j, name in enumerate(names[:_MAX_MARGIN]) if _INDEX_NAME.fullmatch(name)}
+    last = range(reading.grid.width)[-_MAX_MARGIN:]
+    for column in sorted({*last, *indices}, reverse=True):
+        is_candidate = column > data and (column in indices or column == reading.grid.width - 1)
+        if is_candidate and not _recurs(reading, column) and _are_labels(reading, column):
+            name = f"the column {quoted(names[column])}" if names else "a last column of text"
+            reading = reading.without_columns([column], f"skipped {name}")
+    return reading
+
+
+def _recurs(reading: Reading, column: int) -> bool:
+    """Whether a narrow table's column repeats itself, as the workers or pieces of a long table do."""
+    grid = reading.grid
+    return reading.form is None and grid.lengths.max() <= 3 and 1 < len(set(grid.column(column))) < len(grid)
 
 
 def _lost_its_first_column(reading: Reading, options: Options) -> bool:
     return any(column < reading.in_file(0) for column in options.skipped())
 
 
-def _has_row_labels(reading: Reading, options: Options) -> bool:
-    if reading.grid.lengths.max() <= 3 and options.format != "matrix":
-        labels = reading.grid.column(0)
-        if reading.form in ("edges", "triplets"):
-            return reading.grid.width == 3 and reading.header[:1] == ("",) and are_ids(labels)
-        if reading.form is None and 1 < len(set(labels)) < len(labels):
-            return False  # names that recur are the workers or pieces of a long table
+def _has_row_labels(reading: Reading) -> bool:
+    if reading.form in ("edges", "triplets") and reading.grid.lengths.max() <= 3:
+        return reading.grid.width == 3 and reading.header[:1] == ("",) and are_ids(reading.grid.column(0))
+    if _recurs(reading, 0):
+        return False
     row = reading.grid.row(0)
     text = next((i for i, cell in enumerate(row[: min(3, len(row) - 2)]) if is_word(cell)), 0)
     if text and _are_labels(reading, text):  # what stands to the left of labels is no data either
@@ -282,7 +302,12 @@ def _are_labels(reading: Reading, column: int) -> bool:
     if not is_index and not stands_out:
         return False
     labels = set(cells := grid.column(column))
-    if len(labels) < len(cells) or not all(labels) or any(map(is_date, labels)):
+    if (
+        len(labels) < len(cells)
+        or not all(labels)
+        or any(map(is_date, labels))
+        or (column and not are_ids(cells))
+    ):
         return False
     many = len(cells) > 3 and len(names) > 2
     return (

@@ -176,8 +176,10 @@ def _indices(
     if listed is not None and (declared or base is not None or listed.max() <= 4 * len(grid.used)):
         base = min(int(listed.min()), 1) if base is None else base
         return *numbered(listed, base, declared, noun), base
+    mostly_numbers = noun != "vertex" and 2 * sum(map(str.isdecimal, grid.vocabulary())) > len(grid.used)
     for index in grid.used:
-        if not (is_word(word := grid.words[index]) or word.isdecimal()):
+        word = grid.words[index]
+        if not (word.isdecimal() or (is_word(word) and not mostly_numbers)):
             raise InputError(f"{grid.place(index)}: {quoted(word)} is not the number or name of a {noun}")
     number = {name: i for i, name in enumerate(in_order(grid.vocabulary()))}
     if any(map(str.isdecimal, number)):

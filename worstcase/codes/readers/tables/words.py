@@ -19,7 +19,7 @@ _FAILED_ENTRY = re.compile(
 )
 WORKER_NAME = re.compile(r"(?:worker|w)[ _]?\d+:?", re.IGNORECASE)
 _WHOLE = re.compile(r"(-?\d{1,9})(?:[.,]0*+)?")
-_SCIENTIFIC = re.compile(r"-?(\d)\.(\d++)[eE]\+0*(\d)")
+_SCIENTIFIC = re.compile(r"-?(\d)\.?+(\d*+)[eE]\+0*(\d)")
 _IMAGINARY = re.compile(r".*\d\.?\*?(?:[ijI]|im)\)?")
 
 
