@@ -1,7 +1,7 @@
 """Curves of products of two BIBD codes: python benchmarks/products.py [--threads N] [--every N].
 
 The first table sets the working tree beside the first release, on every N-th value of s in the largest
-products. With `--every 1` it takes whole curves, on which the first release spends several minutes.
+products. With `--every 1` it takes whole curves, on which the first release spends about twenty minutes.
 """
 
 import argparse
@@ -104,7 +104,7 @@ def against_the_general_search(threads: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--every", type=int, default=23)
+    parser.add_argument("--every", type=int, default=41)
     options = parser.parse_args()
     threads = options.threads
     against_the_first_release(threads, options.every)
