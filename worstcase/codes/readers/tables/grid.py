@@ -5,6 +5,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import count
 
@@ -63,8 +64,7 @@ class Grid:
         k, n = entries.shape
         require_dense(k, n)
         distinct, which = np.unique(entries.values, return_inverse=True)
-        scale = entries.scale
-        words = [f"{top}/{scale}" if top % scale else str(top // scale) for top in [0, *distinct.tolist()]]
+        words = [str(Fraction(top, entries.scale)) for top in [0, *distinct.tolist()]]
         cells = entries.dense((which + 1).astype(np.int32)).ravel()
         return cls(words, cells, np.full(k, n), np.arange(1, k + 1), "row")
 

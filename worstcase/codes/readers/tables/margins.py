@@ -19,7 +19,12 @@ _NO_SIGN = (Weight.NONE, "")
 
 def first_row(reading: Reading, options: Options) -> Iterator[Rival]:
     """A header of numbers, or a line of sizes."""
-    if len(reading.grid) < 2 or reading.headed or options.labels in ("none", "rows") or reading.source.keyed:
+    if (
+        len(reading.grid) < 2
+        or reading.headed
+        or options.labels in ("none", "rows")
+        or not reading.has_margins
+    ):
         return
     rest = reading.without_first_row("skipped a first row of numbers")
     if reading.form == "blocks" and not reading.source.labelled:
@@ -51,7 +56,7 @@ def outer_columns(reading: Reading, options: Options) -> Iterator[Rival]:
     """An index, ids or totals."""
     grid = reading.grid
     settled = options.labels in ("none", "header") or options.skip_columns is not None
-    if settled or reading.source.keyed or len(grid) < 3 or grid.lengths.max() < 2:
+    if settled or not reading.has_margins or len(grid) < 3 or grid.lengths.max() < 2:
         return
     if reading.form == "blocks":
         signs = {} if reading.source.form else {0: _beside_blocks(grid)}

@@ -1,13 +1,11 @@
-"""Entries that are not written as separate numbers: symbols, strings of digits, and compact blocks."""
+"""Entries that are written as symbols: signs, marks, and dots for zeros."""
 
 from dataclasses import replace
 
-from worstcase.codes.limits import MAX_CELLS
 from worstcase.codes.numbers import looks_numeric
-from worstcase.codes.readers.options import Options
 from worstcase.codes.readers.tables.grid import Grid
 from worstcase.codes.readers.tables.table import Reading
-from worstcase.codes.readers.tables.words import counts_up, whole_value
+from worstcase.codes.readers.tables.words import whole_value
 
 _DOTS = ".\N{DOT OPERATOR}\N{MIDDLE DOT}"
 _ALPHABETS = [
@@ -49,44 +47,3 @@ def _spelled_out(reading: Reading, alphabet: dict[str, str], length: int) -> Rea
     note = ", ".join(f"{mark} is {value}" for mark, value in alphabet.items() if mark in used - {value})
     numbers = Grid.of(zip(grid.numbers.tolist(), rows, strict=True), grid.unit)
     return replace(reading, grid=numbers, form=reading.form or "matrix").noting(note)
-
-
-def as_digits(reading: Reading, options: Options) -> tuple[Reading, list[str]]:
-    """The reading in which each digit is an entry, and the distinct words that it splits."""
-    grid = reading.grid
-    if options.labels is None and len(grid) > 2 and not reading.headed:
-        first, second, third = ([*map(len, grid.row(i))] for i in range(3))
-        is_short = sum(first) < sum(second) and second[-1:] == third[-1:]
-        sizes = len(first) != len(second) or (first != second and "".join(grid.row(0)).strip("01"))
-        if sizes or (is_short and (len(first) > 1 or _keeps_zeros(grid.below(1)))):
-            reading = reading.without_first_row("skipped the line above the rows")
-    if (
-        options.labels is None
-        and reading.grid.width > 1
-        and len(grid) > 2
-        and counts_up(reading.grid.column(0))
-    ):
-        reading = reading.without_columns([0], "skipped row labels")
-    grid = reading.grid
-    if len(grid) == 1 and grid.width > 1:
-        grid = grid.transposed()
-    words = list(grid.vocabulary())
-    # A spreadsheet takes 0011 for a number, and drops its zeros.
-    width = max(map(len, words), default=0) if grid.width == 1 and not _keeps_zeros(grid) else 0
-    width *= width * len(grid) <= MAX_CELLS
-    rows = ("".join(grid.row(i)).zfill(width) for i in range(len(grid)))
-    digits = Grid.of(zip(grid.numbers.tolist(), rows, strict=True), grid.unit)
-    return replace(reading, grid=digits, header=(), form="matrix").noting("each digit is an entry"), words
-
-
-def _keeps_zeros(grid: Grid) -> bool:
-    return any(word.startswith("0") and len(word) > 1 for word in grid.vocabulary())
-
-
-def as_compact_blocks(reading: Reading) -> Reading:
-    """The reading in which each word is a block, and each of its characters a point."""
-    grid = reading.grid
-    blocks = Grid.of(enumerate(map(grid.words.__getitem__, grid.cells.tolist()), 1), "block")
-    # With no first row or column left to doubt, it counts as a mapping.
-    source = replace(reading.source, keyed=True)
-    return replace(reading, source=source, grid=blocks, form="blocks").noting("each character is a point")

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from worstcase.codes.readers.tables.grid import Grid, Row
 
+AS_WEIGHTS = "--format matrix"
+
 
 @dataclass(frozen=True)
 class Source:
@@ -42,6 +44,7 @@ class Reading:
     title: str = ""
     header: tuple[str, ...] = ()  # a name for each column
     headed: bool = False  # a first row of numbers has been skipped
+    has_margins: bool = True  # its first row and outer columns are those of the file, and may be labels
     named: bool = False  # the header has told which column of triplets is which
     skipped: tuple[int, ...] = ()  # the columns of the file that have been, in order
     points: int | None = None

@@ -8,24 +8,24 @@ the `Weight` of the evidence for them, and `weighed` alone decides whether to sw
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from worstcase.codes.entries import Entries
-from worstcase.codes.limits import require_shape
 from worstcase.codes.readers.options import Options, Parsed, choose, chosen, warn
 from worstcase.codes.readers.tables.belief import is_regular, may_be_blocks
 from worstcase.codes.readers.tables.blocks import blocks_of
 from worstcase.codes.readers.tables.forms import forms
 from worstcase.codes.readers.tables.grid import Grid
-from worstcase.codes.readers.tables.labels import as_asked, unlabelled, with_lists_in_cells
+from worstcase.codes.readers.tables.labels import as_asked, unlabelled
 from worstcase.codes.readers.tables.margins import first_row, outer_columns
-from worstcase.codes.readers.tables.spellings import as_compact_blocks, as_digits, in_numbers
+from worstcase.codes.readers.tables.matrices import matrix_of, warn_of_groups
+from worstcase.codes.readers.tables.named_points import around_names, has_named_points, with_lists_in_cells
+from worstcase.codes.readers.tables.spellings import in_numbers
+from worstcase.codes.readers.tables.strings import as_compact_blocks, as_digits
 from worstcase.codes.readers.tables.table import Reading, Rival, Source, Weight
 from worstcase.codes.readers.tables.triplets import as_long_table, edges_of, triplets_of
-from worstcase.codes.readers.tables.words import is_word, whole_value
+from worstcase.codes.readers.tables.words import whole_value
 from worstcase.errors import InputError
 
-_SEVERAL = "If the file holds several matrices, put a line NAME = above each and pass --select NAME"
+_BUILDERS = {"blocks": blocks_of, "triplets": triplets_of, "edges": edges_of}
 _MAX_WEIGHED_CELLS = 10_000_000  # of an array; a list of indices that is longer is past other limits
 
 
@@ -62,7 +62,15 @@ def _may_hold_indices(entries: Entries) -> bool:
 def read_table(source: Source, grid: Grid, options: Options) -> Parsed:
     if not len(grid.cells):
         raise InputError("the file holds no numbers" if len(grid) else "the file is empty")
-    reading = Reading(source, grid, None, source.title, points=source.points, workers=source.workers)
+    reading = Reading(
+        source,
+        grid,
+        None,
+        source.title,
+        has_margins=not source.keyed,
+        points=source.points,
+        workers=source.workers,
+    )
     if source.form in ("triplets", "edges"):
         reading = replace(reading, form=options.format if options.format == "triplets" else source.form)
     elif source.labelled and options.format in (None, "blocks") and (listed := with_lists_in_cells(reading)):
@@ -73,12 +81,10 @@ def read_table(source: Source, grid: Grid, options: Options) -> Parsed:
         reading = weighed(_first_reading(reading, options), options)
     if not len(reading.grid.cells):
         raise InputError("the file holds no numbers")
-    build = {"blocks": blocks_of, "triplets": triplets_of, "edges": edges_of}.get(
-        reading.form or "", _matrix_of
-    )
+    build = _BUILDERS.get(reading.form or "", matrix_of)
     parsed = build(reading, options)
-    if source.labelled and build in (blocks_of, _matrix_of):
-        _warn_of_groups(reading.grid)
+    if source.labelled and build in (blocks_of, matrix_of):
+        warn_of_groups(reading.grid)
     return parsed.noting(*reading.notes)
 
 
@@ -91,12 +97,15 @@ def _first_reading(reading: Reading, options: Options) -> Reading:
     if form in (None, "matrix"):
         reading = in_numbers(reading)
     labelled = reading.source.labelled or options.labels
-    reading = unlabelled(reading, options) if labelled else as_asked(reading, options)
+    trimmed = as_asked if not labelled else around_names if has_named_points(reading) else unlabelled
+    reading = trimmed(reading, options)
     if not len(reading.grid.cells):
         raise InputError("the file holds no numbers")
     if form == "block-columns":
-        columns = replace(reading, grid=reading.grid.transposed(), header=(), form="blocks")
-        return replace(columns, source=replace(reading.source, keyed=True)).noting("each column is a block")
+        columns = replace(
+            reading, grid=reading.grid.transposed(), header=(), form="blocks", has_margins=False
+        )
+        return columns.noting("each column is a block")
     if form == "digits":
         return as_digits(reading, options)[0]
     return as_compact_blocks(reading) if form == "compact" else reading
@@ -107,13 +116,9 @@ def _lists_edges(grid: Grid) -> bool:
     last = grid.row(len(grid) - 1)
     if not 2 <= len(last) <= 4:
         return False
-    if (
-        grid.width == 3
-        and may_be_blocks(grid.wholes, grid.lengths)
-        and is_regular(grid.wholes)
-        and len(grid.used) == len(grid)
-    ):
-        return False  # the neighbours of each vertex of a cubic graph
+    cubic = grid.width == 3 and len(grid.used) == len(grid) and is_regular(grid.wholes)
+    if cubic and may_be_blocks(grid.wholes, grid.lengths):
+        return False  # each row lists the neighbours of a vertex
     rows = range(max(len(grid) - max(len(last) - 1, 2), 0), len(grid))
     binary = all(whole_value(cell) in (0, 1) for i in rows for cell in grid.row(i)[1:])
     return len(grid) > len(last) + 2 or len(grid) < len(last) - 1 or not binary
@@ -122,31 +127,27 @@ def _lists_edges(grid: Grid) -> bool:
 def weighed(reading: Reading, options: Options) -> Reading:
     """Follow the likelier rival until none is left. Refuse an open question, and warn of a lesser one."""
     doubts: list[str] = []
-    for question in (forms, first_row, outer_columns):
-        if not len(reading.grid.cells):
-            break
+    for question in (forms, first_row, outer_columns) if len(reading.grid.cells) else ():
         rivals = [_discounted(rival, reading, question is forms) for rival in question(reading, options)]
-        if not (
-            rivals := sorted((rival for rival in rivals if rival.weight), key=lambda rival: -rival.weight)
-        ):
+        rivals = sorted((rival for rival in rivals if rival.weight), key=lambda rival: -rival.weight)
+        if not rivals:
             continue
         best = rivals[0]
         if best.weight >= Weight.LIKELY:
             assert best.reading is not None
             if best.weight == Weight.LIKELY:
-                warn(f"{best.sign}. Pass {best.take}, as was read" + f", or {best.keep}" * bool(best.keep))
+                warn(f"{best.sign}. {_advice(f'{best.take}, as was read', best.keep)}")
             return weighed(best.reading, options)
-        rivals = rivals if question is forms else [best]
+        offered = [rival.take for rival in (rivals if question is forms else [best])]
+        doubts.append(f"{best.sign}. {_advice(*offered, best.keep)}")
         if best.weight == Weight.OPEN:
-            raise InputError(f"{best.sign}. {_advice(rivals)}")
-        doubts.append(f"{best.sign}. {_advice(rivals)}, as was read")
-    for doubt in doubts[:1] if reading.form is None else doubts:
-        warn(doubt)
+            raise InputError(doubts[-1])
+    if doubts:  # settling the first may settle the others
+        warn(f"{doubts[0]}, as was read")
     return reading
 
 
-def _advice(rivals: list[Rival]) -> str:
-    flags = [*(rival.take for rival in rivals), rivals[0].keep]
+def _advice(*flags: str) -> str:
     return "Pass " + ", or ".join(filter(None, flags))
 
 
@@ -162,43 +163,3 @@ def _discounted(rival: Rival, reading: Reading, of_form: bool) -> Rival:
     if source.is_array or not (of_form or source.labelled):  # a literal seldom has labels
         return rival._replace(weight=min(rival.weight, Weight.POSSIBLE))
     return rival
-
-
-def _matrix_of(reading: Reading, options: Options) -> Parsed:
-    grid, source = reading.grid, reading.source
-    if not grid.width and source.labelled:
-        labels = grid.column(0)
-        text = set(filter(is_word, set(labels)))
-        row = next((i for i, label in enumerate(labels) if label in text), 0)
-        if row and grid.lengths[row] != grid.lengths[0]:
-            raise InputError(
-                f"{grid.name(row)} is text among the numbers: begin it with # to skip it. {_SEVERAL}"
-            )
-    if all(map(is_word, grid.vocabulary())):
-        raise InputError("the file holds no numbers")
-    try:
-        values, scale = grid.values(options.decimal or source.decimal)
-    except InputError as error:
-        raise InputError(f"{error}{_if_labels(reading, options)}") from None
-    cells = grid.rectangle().T if source.keyed else grid.rectangle()
-    held = (values != 0)[cells]
-    require_shape(cells.shape[0], cells.shape[1], int(held.sum()))
-    rows, columns = np.nonzero(held)
-    entries = Entries.of((cells.shape[0], cells.shape[1]), rows, columns, values[cells[held]], scale)
-    return Parsed(
-        entries, f"{source.kind} matrix", ("positions", "keys") if source.keyed else ("rows", "columns")
-    )
-
-
-def _if_labels(reading: Reading, options: Options) -> str:
-    """An empty corner is more often the mark of labels than a missing entry."""
-    grid = reading.grid
-    if grid.width > 1 and not grid.row(0)[0] and options.labels is None:
-        return ". If the first row and column are labels, leave it and pass --labels both"
-    return ""
-
-
-def _warn_of_groups(grid: Grid) -> None:
-    heights = np.diff([0, *(np.flatnonzero(np.diff(grid.numbers) > 1) + 1), len(grid)])
-    if len(heights) > 1 and heights.min() == heights.max() > 2:
-        warn(f"{len(heights)} groups of {heights[0]} rows were read as one table. {_SEVERAL}")
