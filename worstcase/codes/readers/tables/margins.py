@@ -240,7 +240,7 @@ def _beside_blocks(grid: Grid) -> Sign:
     if not _are_blocks(grid):
         return (Weight.SHOWN, sign) if _are_blocks(rest) else _NO_SIGN
     seconds = [whole_value(cell) or 0 for cell in rest.column(0)]
-    cyclic = not sizes and 2 * np.count_nonzero(np.diff(seconds) == 1) >= len(grid) - 1
+    cyclic = grid.width and not sizes and 2 * np.count_nonzero(np.diff(seconds) == 1) >= len(grid) - 1
     if len(grid) < 4 or is_regular(grid.wholes) or cyclic:
         return _NO_SIGN
     return Weight.OPEN if is_regular(rest.wholes) else Weight.POSSIBLE, sign
