@@ -23,7 +23,6 @@ from worstcase.support import jit
 from worstcase.support.clock import GRACE, Clock, OutOfTime
 
 START_SHARE = 0.3  # of a time limit, at most, for first incumbents
-FEW_WORKERS = 24  # interpreted, a search of so few finds its worst set sooner than the heuristics
 MANY_WORKERS, SPARSEST_CEILINGS = 500, 8  # past so many, even quick ceilings add up to a second
 SPLIT_SLICES = 20  # a slice is this many times shorter when workers are about to be idle
 MOST_STACKS = 64  # waiting in one job, for each worker
@@ -107,11 +106,8 @@ class Coordinator:
             neighbours = (job.family.get(job.s - 1), job.family.get(job.s + 1))
             hints = [other.incumbent.stragglers for other in neighbours if other and other.started]
             incumbent = Incumbent(Fraction(0), first_workers(job.s))
-            is_hasty = job.n <= FEW_WORKERS and jit.is_interpreting()
             with _unless_compiling(end):
-                incumbent = job.engine.first_incumbent(
-                    job.s, hints, time.monotonic() if is_hasty else deadline
-                )
+                incumbent = job.engine.first_incumbent(job.s, hints, deadline)
             job.start(incumbent, job.engine.roots(job.s))
 
     def _search(self) -> None:

@@ -13,6 +13,8 @@ from worstcase.solver.search.workspace import aligned_zeros
 # A larger ridge smooths the plateaus of a singular code, where no single straggler does any harm.
 FINE_RIDGE, COARSE_RIDGE = 1e-6, 3e-2
 MOVES = 80
+# Up to so many workers the tree finds a worst set at once, and a long walk would only wait for the compiler.
+SMALL, SMALL_MOVES = 24, 2
 _ENTRIES_BETWEEN_CLOCK_CHECKS = 10_000_000
 
 
@@ -80,7 +82,8 @@ def _walk(
         return -1.0, _members(straggles)
     best, record, frozen = straggles.copy(), -1.0, np.zeros(n, np.int64)
     longest = (4 + (n - s) // 12, 3 + s // 7)  # tenures, of a new survivor and of a new straggler
-    tenures, scratch = rng.integers(1, longest, (max(MOVES, n * min(4, 2 + n // 64)), 2)), np.empty((2, n))
+    moves = SMALL_MOVES if n <= SMALL else max(MOVES, n * min(4, 2 + n // 64))
+    tenures, scratch = rng.integers(1, longest, (moves, 2)), np.empty((2, n))
     for at in range(0, len(tenures), _chunk(n)):
         record = swaps.tabu_walk(
             tableau, straggles, frozen, scratch, tenures[at : at + _chunk(n)], best, record

@@ -18,6 +18,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
 Lanes = np.ndarray
+_ONES = np.ones(WIDTH)
 
 
 def load(row: np.ndarray, start: int) -> Lanes:
@@ -29,15 +30,15 @@ def store(row: np.ndarray, start: int, value: Lanes) -> None:
 
 
 def splat(value: float) -> Lanes:
-    return np.full(WIDTH, value)
+    return _ONES * value
 
 
 def larger(a: Lanes, b: Lanes) -> Lanes:
-    return np.where(a > b, a, b)
+    return np.maximum(a, b)
 
 
 def smaller(a: Lanes, b: Lanes) -> Lanes:
-    return np.where(a < b, a, b)
+    return np.minimum(a, b)
 
 
 def root(a: Lanes) -> Lanes:

@@ -55,10 +55,10 @@ def largest_partners(
         own_scale = load(scale, start)
         total = splat(0.0)
         for row in range(size):
-            entry = load(matrix[row], start) * own_scale * splat(scale[row])
-            entry = (abs(entry) if absolute else entry) + splat(shift[row])
+            entry = load(matrix[row], start) * own_scale * scale[row]
+            entry = (abs(entry) if absolute else entry) + shift[row]
             total = total + entry
-            store(column, row * WIDTH, entry * splat(sign))
+            store(column, row * WIDTH, entry * sign)
         for row in range(start, min(start + WIDTH, size)):
             diagonal = row * WIDTH + row - start
             out[row] = column[diagonal]

@@ -7,7 +7,7 @@ where they can only be too low. Residues are doubles, and stay far below 2⁵³,
 
 import numpy as np
 
-from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
+from worstcase.solver.search.kernels.lanes import WIDTH, load, store
 from worstcase.solver.search.kernels.layout import (
     KEPT,
     OUTSIDERS,
@@ -65,7 +65,7 @@ def _factor_out(space: Workspace, rows: np.ndarray, height: int, worker: int) ->
                 factor = _reduced(rows[row, worker], prime)
                 if factor != 0.0:
                     for start in range(0, n, WIDTH):
-                        store(rows[row], start, load(rows[row], start) - load(pivot, start) * splat(factor))
+                        store(rows[row], start, load(rows[row], start) - load(pivot, start) * factor)
             space.rules[0]["budget"] -= height * n // WIDTH
             return height - 1
     return height

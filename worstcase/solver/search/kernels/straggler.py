@@ -35,7 +35,7 @@ def _best_pairs(
         own_scale, own_weight = load(scale, start), load(weight, start)
         best = splat(0.0)
         for row in range(size):
-            cosine = load(inverse[row], start) * own_scale * splat(scale[row])
+            cosine = load(inverse[row], start) * own_scale * scale[row]
             rest = splat(weight[row]) - cosine * own_weight
             store(out, start, rest * rest / larger(splat(TINY), splat(1.0) - cosine * cosine))
             if start <= row < start + WIDTH:

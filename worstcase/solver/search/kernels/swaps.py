@@ -6,7 +6,7 @@ last diagonal entry is the error and one or two more pivots value any neighbouri
 
 import numpy as np
 
-from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
+from worstcase.solver.search.kernels.lanes import WIDTH, load, store
 from worstcase.support.jit import inner_step, step
 
 
@@ -20,7 +20,7 @@ def _toggle(tableau: np.ndarray, straggles: np.ndarray, worker: int) -> None:
         if row != worker:
             factor = pivot_row[row] * reciprocal
             for start in range(0, size, WIDTH):
-                store(tableau[row], start, load(tableau[row], start) - load(pivot_row, start) * splat(factor))
+                store(tableau[row], start, load(tableau[row], start) - load(pivot_row, start) * factor)
     for row in range(size):
         pivot_row[row] *= reciprocal
         tableau[row, worker] = pivot_row[row]

@@ -152,7 +152,7 @@ def search(space: Workspace, budget: int, fresh: bool) -> int:
     rules = space.rules[0]
     level = rules["level"]
     if fresh and rules["use_decoder"] and _is_boundable(space, level) and not is_relaxable(space, level):
-        for _ in range(FIRST_SWEEPS):
+        for _ in range(min(FIRST_SWEEPS, space.nodes[level]["free"] // 12)):
             refit_decoder(space, level)
             refit_decoder(space, level)
             decoder_bound(space, level)
