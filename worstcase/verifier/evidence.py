@@ -87,6 +87,7 @@ class Searcher:
     def _curve(
         self, code: Code, sizes: Iterable[int], seconds: float, *, using: str = "", **question: Any
     ) -> Curve:
+        seconds = max(0.0, min(seconds, self.clock.left() - self._overrun))
         own = Clock(seconds)
         found = curve(
             code,
