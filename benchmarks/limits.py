@@ -19,8 +19,12 @@ ABANDON = 40  # seconds
 CASES = """
 solve bernoulli(500,1000,0.03) -s all --proof p
 solve dense.npy -s all
+solve graph_code(lps(5,13)) -s 655
 solve bernoulli(2000,1000000,0.0005) -s 200
 compare dense.npy cyclic(2000,40)
+mean cyclic(2000,40) -s 200
+mean graph_code(lps(5,13)) -s 655
+verify graph_code(lps(5,13)) -s 655
 verify frc(2000,2000,10,10)
 verify pg(43)
 verify pg(5)*pg(7)

@@ -21,7 +21,7 @@ FANO = wc.code("fano").to_numpy().astype(int)
     [
         ([[1, 1], [1, 2]], "exact_recovery_as_printed"),  # weighted
         ([[0, 0]], "exact_recovery_as_printed"),
-        ([[1, 0], [1, 0], [0, 1]], "frc_formula"),  # unequal loads
+        ([[1, 0], [1, 0], [0, 1]], "exact_recovery_as_printed"),  # unequal loads
         ([[1, 1, 0], [0, 0, 1]], "frc_formula"),  # unequal redundancies
         (FANO, "frc_formula"),
         (FANO * np.arange(1, 8)[:, None], "equal_overlaps"),  # weighted
