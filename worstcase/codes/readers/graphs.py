@@ -20,7 +20,7 @@ _HEADER = re.compile(r">>(?:graph|sparse)6<<")
 _LINE = re.compile(r":?[?-~]++")
 # A graph on 33 vertices can begin with three backticks, but it is longer than a Markdown fence.
 _COMMENT = re.compile(r"(?:[#%]|//)[^\n]*+|^```\w{0,20}+[ \t]*+$", re.MULTILINE)
-_GML = re.compile(r"^[ \t]*+graph\s*+\[\s*+[A-Za-z#]", re.MULTILINE)
+_GML = re.compile(r"^[ \t]*+graph\s*+\[\s*+(?:#|[A-Za-z]\w*+[\s\[])", re.MULTILINE)
 _WHICH_CODE = "--graph adjacency (workers are vertices) or --graph incidence (workers are edges)"
 
 

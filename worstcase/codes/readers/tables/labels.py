@@ -82,7 +82,10 @@ def _without_later_labels(reading: Reading) -> Reading:
 def _recurs(reading: Reading, column: int) -> bool:
     """Whether a narrow table's column repeats itself, as the workers or pieces of a long table do."""
     grid = reading.grid
-    return reading.form is None and grid.lengths.max() <= 3 and 1 < len(set(grid.column(column))) < len(grid)
+    if reading.form is not None or grid.lengths.max() > 3:
+        return False
+    is_binary = grid.width == 3 and set(grid.without_columns([column]).vocabulary()) <= {"0", "1"}
+    return not is_binary and 1 < len(set(grid.column(column))) < len(grid)
 
 
 def _lost_its_first_column(reading: Reading, options: Options) -> bool:

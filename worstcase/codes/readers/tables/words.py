@@ -9,12 +9,12 @@ _WORD = re.compile(r"(?![-+.\d]).*?[^\W\d_]|.+[:)]$|\[,\d+\]$|\.\.\.\d+$")
 _MONTH = r"(?:jan|feb|mar|mär|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
 _DATE = re.compile(
     rf"\d{{4}}-\d\d-\d\d(?:[ T][\d:.]++)?|\d\d?[/.]\d\d?[/.]\d{{2,4}}|\d\d?[-. ]{{1,2}}{_MONTH}(?:-\d++)?"
-    rf"|{_MONTH}[- ]\d\d?",
+    rf"|{_MONTH}-\d\d?",
     re.IGNORECASE,
 )
 # Entries that are missing, or written in a way that is not read. To take one for a label would drop data.
 _FAILED_ENTRY = re.compile(
-    r"na|n/a|<na>|null|none|missing|#.+[!?]|#n/a|=.+|[¼-¾⅐-⅞]|(?:\\?sqrt[({]|√|\\frac).*|(?:pi|π)(?:/\d+)?",
+    r"na|n/a|<na>|null|none|missing|#.+[!?]|#n/a|=.+|[¼-¾⅐-⅞]|(?:\\?sqrt[({]|√|\\frac).*|π|(?:pi|π)/\d+",
     re.IGNORECASE,
 )
 WORKER_NAME = re.compile(r"(?:worker|w)[ _]?\d+:?", re.IGNORECASE)

@@ -28,7 +28,7 @@ _MATRIX = re.compile(
 _DESIGN = re.compile(rf"{_MODULE}(?:\w*Design|IncidenceStructure|Hypergraph|(?:Near)?LinearSpace)")
 _BINDERS = ("list", "rbind", "cbind", "data.frame")
 _RING = re.compile(
-    r"QQ|ZZ|RR|RDF|SR|[QZRFK]|(?:GF|Integers|Rationals|(?:Rational|Real|Finite)Field|IntegerRing)\("
+    r"[A-Z]{2,3}|[QZRFK]|(?:GF|Integers|Rationals|(?:Rational|Real|Finite)Field|IntegerRing)\("
     r"|float|int|bool|list|set|<class '\w+'>|(?:np|numpy|torch|tf)\.\w+"
 )
 _DATA_KEYS = ("", "data", "entries", "blocks", "incidence_matrix", "object")

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
+from worstcase.codes.numbers import quoted
 from worstcase.codes.readers.options import Options
 from worstcase.codes.readers.tables.grid import LIKELY_COMMA, MAX_ROW_CELLS, Row
 from worstcase.codes.readers.tables.table import Source
@@ -27,7 +28,19 @@ def delimited(text: str, options: Options, name: str = "", first: int = 1) -> So
     sample = [line for line in text[-_SAMPLE:].split("\n") if line.strip()][:-50:-1]
     votes = Counter(_delimiter(line, options) for line in sample if any(map(str.isdigit, line)))
     delimiter = max(votes, key=votes.__getitem__) if votes else _delimiter("".join(sample[:1]), options)
-    if delimiter == " " and options.decimal is None and _lists_after_keys(sample[::-1]):
+    if (
+        delimiter == " "
+        and not options.decimal
+        and options.format != "matrix"
+        and _lists_after_keys(sample[::-1])
+    ):
+        if not options.format and not re.match(
+            r"\s*+[^\d\n]*+(?<=[a-z])\n", text, re.IGNORECASE
+        ):  # no header
+            raise InputError(
+                f"{quoted(sample[0])} may be a worker and its pieces, or begin with a decimal. "
+                "Pass --format blocks or --decimal comma"
+            )
         delimiter = ","
     signs = not any(map(str.isalnum, "".join(sample[: len(sample) // 2 + 1]).replace("0", "")))
     rows = partial(_rows, text, delimiter, first, ruled=not signs)
@@ -37,7 +50,7 @@ def delimited(text: str, options: Options, name: str = "", first: int = 1) -> So
 
 
 def _lists_after_keys(lines: list[str]) -> bool:
-    """Whether lines such as 0,2 3 5 begin with a worker's number, and not with a decimal."""
+    """Whether the lines are like 0,2 3 5, and the numbers before their commas count up."""
     keys = [int(match[1]) for line in lines if (match := _KEYED_LIST.fullmatch(line))]
     return len(keys) >= max(len(lines) - 1, 3) and keys == list(range(keys[0], keys[0] + len(keys)))
 

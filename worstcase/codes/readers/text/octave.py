@@ -15,11 +15,12 @@ from worstcase.errors import InputError
 
 _NAME = re.compile(r"^[#%] name: (\w++|<cell-element>)[ \t]*+$", re.MULTILINE)
 _FIELD = re.compile(r"^[#%] (\w++): ([^\n]*+)", re.MULTILINE)
+_SIZED = re.compile(r"^[#%] (?:rows|ndims|size|Created by Octave)\b", re.MULTILINE)
 _PAIR = re.compile(r"\(([^(),]*+),([^(),]*+)\)")
 
 
 def is_octave(text: str) -> bool:
-    return " type: " in text and _NAME.search(text) is not None
+    return " type: " in text and bool(_NAME.search(text) and _SIZED.search(text))
 
 
 def octave(text: str, options: Options) -> list[Source]:
