@@ -1,4 +1,4 @@
-"""Claims about a fixed decoder. docs/reference/measures.md specifies their lines.
+"""Claims about a fixed decoder. docs/reference/proof-format.md specifies their lines.
 
 With y the survivors' indicator and c the decoder's factor, the gain k − k·error is 2c·bᵀy − c²·yᵀQy.
 """
