@@ -35,7 +35,7 @@ import IPython.display, worstcase as wc
 from worstcase.solver.runs import progress
 progress.QUIET_SECONDS, shown, update = 0.0, [], IPython.display.DisplayHandle.update
 IPython.display.DisplayHandle.update = lambda handle, html: (shown.append(html.data), update(handle, html))
-wc.solve("../instances/soft_75.txt", 35, time_limit=0.5)
+wc.solve("../instances/field/expander_100_10.mtx", 35, time_limit=0.5)
 print(shown[0])
 """
     ran = execute(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)]), monkeypatch)

@@ -75,7 +75,16 @@ def test_a_scheduler_that_dies_leaves_an_interval_and_the_files(cli, tmp_path, m
         monkeypatch.setattr(Job, "take_back", lambda *arguments: (take_back(*arguments), scheduler.kill()))
         try:
             address = scheduler.stdout.readline().strip()
-            ran = cli("solve", INSTANCES / "soft_75.txt", "-s", 35, "--scheduler", address, "--out", out)
+            ran = cli(
+                "solve",
+                INSTANCES / "field" / "expander_100_10.mtx",
+                "-s",
+                35,
+                "--scheduler",
+                address,
+                "--out",
+                out,
+            )
         finally:
             scheduler.kill()
     (result,) = wc.load_curve(out)

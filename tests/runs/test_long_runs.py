@@ -19,7 +19,7 @@ from worstcase.solver.runs import checkpoint, pools, progress
 from worstcase.solver.runs.job import Job
 from worstcase.solver.search import engine
 
-SOFT_40, SOFT_75 = INSTANCES / "soft_40.txt", INSTANCES / "soft_75.txt"
+SOFT_40, OUT_OF_REACH = INSTANCES / "soft_40.txt", INSTANCES / "field" / "expander_100_10.mtx"
 STORED = Path(__file__).parent
 
 
@@ -65,7 +65,7 @@ def test_ctrl_c_gives_true_intervals_and_status_130(cli, tiny_slices, monkeypatc
 
 def test_progress_shows_the_gap_on_standard_error(cli, monkeypatch):
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0.0)
-    ran = cli("solve", SOFT_75, "-s", 35, "--time-limit", 0.2, "--json")
+    ran = cli("solve", OUT_OF_REACH, "-s", 35, "--time-limit", 0.2, "--json")
     assert "0/1 proved" in ran.err
     assert "gap" in ran.err
     assert ran.json["results"][0]["status"] == "limit"

@@ -9,11 +9,13 @@ from oracle import set_error, worst_error
 import worstcase as wc
 from worstcase.solver import glance, lower_ends
 from worstcase.solver.exact.values import straggler_error
+from worstcase.solver.search import incumbents
 
 
 def test_a_result_says_whether_its_lower_end_is_the_error_of_its_set(monkeypatch):
     code = wc.code(np.random.default_rng(0).random((44, 40)))
     monkeypatch.setattr(lower_ends, "MOST_SECONDS", 0.0)
+    monkeypatch.setattr(incumbents, "valuation_seconds", lambda *_: 1e9)
     rough = wc.solve(code, 6, time_limit=0)
     assert not rough.lower_is_exact
     assert rough.lower < straggler_error(code.gram, rough.stragglers)

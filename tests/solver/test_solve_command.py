@@ -64,7 +64,7 @@ def test_the_input_file_is_never_written_over(cli, tmp_path):
 
 
 def test_a_time_limit_is_an_answer(cli):
-    ran = cli("solve", INSTANCES / "soft_75.txt", "-s", 35, "--time-limit", 0.3, "--json")
+    ran = cli("solve", INSTANCES / "field" / "expander_100_10.mtx", "-s", 35, "--time-limit", 0.3, "--json")
     (entry,) = ran.json["results"]
     assert (ran.status, entry["status"]) == (0, "limit")
     assert 0 < Fraction(entry["lower"]) < Fraction(entry["upper"]) < Fraction(1, 2)

@@ -62,7 +62,7 @@ def test_a_conjecture_falls_back_on_a_threshold(kind, bound, verdict, out_of_rea
 def test_a_bound_is_decided_on_a_code_whose_error_would_take_far_too_long(monkeypatch):
     monkeypatch.setattr(evidence, "FIRST_LOOK_SECONDS", 0.0)
     limits = {"time_limit": None, "time_per_code": None}
-    code = wc.code(INSTANCES / "soft_75.txt")
+    code = wc.code(INSTANCES / "field" / "expander_100_10.mtx")
     assert find_counterexample(lambda *_: Fraction(1, 2), code, s=25, **limits).verdict == "holds"
 
 

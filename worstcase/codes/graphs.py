@@ -171,7 +171,7 @@ def lps(p: int, q: int) -> EdgeList:
     <Code graph_code(lps(5,13)): 6552 workers, 2184 pieces, load 2>
     """
     p, q = whole("p", p, 2), whole("q", q, 2)
-    _order("q", q * (q * q - 1) // 2, 1, MAX_SPARSE_WORKERS)
+    _order("q", min(q * (q * q - 1) // 2, MAX_SPARSE_WORKERS + 1), 1, MAX_SPARSE_WORKERS)
     if q * q <= 4 * p:
         raise InputError("lps(p,q) needs q > 2·sqrt(p), or the graph may have loops and parallel edges")
     if p == q or not all(x % 4 == 1 and all(x % d for d in range(2, x)) for x in (p, q)):
