@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
@@ -15,13 +16,13 @@ from worstcase.proofs.residuals import exponent
 from worstcase.proofs.scores import largest_total
 from worstcase.proofs.trees import all_sets
 from worstcase.solver.certify.columns import Columns
-from worstcase.solver.certify.leaves import Form
+from worstcase.solver.certify.leaves import Form, Schur
 from worstcase.solver.certify.plan import Plan
 
 seeds = st.integers(0, 2**32)
 
 
-def node_of(rows, rng):
+def node_of(rows, rng, path=None):
     """A node of the largest block, with some columns kept at once, some singly, and some lost."""
     blocks = [block for block, _ in Plan(Code(rows)).parts]
     assume(blocks)
@@ -30,6 +31,8 @@ def node_of(rows, rng):
     while len(node.free) > 1 and rng.random() < 0.7:
         columns = rng.sample(node.free, rng.randint(1, min(2, len(node.free) - 1)))
         node = node.keeping(columns) if rng.random() < 0.8 else node.losing(columns)
+        if path is not None:
+            path.append(node)
     return node
 
 
@@ -143,10 +146,13 @@ def test_a_factor_that_would_overflow_its_field_is_refused():
 @given(matrices(), seeds, st.booleans(), st.booleans())
 def test_the_checker_accepts_what_the_writer_makes_of_any_advice(rows, seed, by_survivors, is_wild):
     rng = random.Random(seed)
-    node = with_some_budget(node_of(rows, rng), rng)
+    path = []
+    node = with_some_budget(node_of(rows, rng, path), rng)
     assume(node.lost < len(node.free))
-    form = Form(Columns(node.block, node.block.k), node)
+    schur = reduce(Schur.at, [*path, node], Schur.of(node.block))
+    form = Form(Columns(node.block, node.block.k), schur, node.lost)
     assert form.matrix.tolist() == node.residuals.form(node.free)
+    assert schur.ridge == node.residuals._ridge
     values = [0, 1, -1, 1e9, 1e300, np.nan] if is_wild else [0, 0.1, 0.3, -0.05]
     weights, others = np.array([[rng.choice(values) for _ in node.free] for _ in range(2)])
     with np.errstate(all="ignore"):

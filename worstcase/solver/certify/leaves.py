@@ -3,11 +3,14 @@
 import math
 from fractions import Fraction
 from functools import cached_property
+from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
+from worstcase.proofs.blocks import Block
 from worstcase.proofs.concave import factor_bits
-from worstcase.proofs.residuals import DROPPED_BITS, exponent
+from worstcase.proofs.residuals import DROPPED_BITS, Residuals, exponent
 from worstcase.proofs.trees import Sets
 from worstcase.solver.certify.columns import Columns, line
 
@@ -17,14 +20,40 @@ _RAISES = np.geomspace(1e-7, 1e2, 100)  # of all multipliers past the least that
 _RIDGES = 3  # the checker's Cholesky factorisation takes off one ridge, and errs by less than another
 
 
+class Schur(NamedTuple):
+    """The very integers of the checker's `Residuals`, in an array, where a step is ten times as quick."""
+
+    matrix: np.ndarray
+    places: list[int]  # the columns of its rows, and the target
+    ridge: int
+    safe: int  # how many columns have been eliminated
+
+    @classmethod
+    def of(cls, block: Block) -> "Schur":
+        columns = list(range(block.size))
+        rows, _ = Residuals(block, columns).rows(columns)
+        matrix = np.frombuffer(b"".join(rows), "<i8").reshape(len(rows), -1)
+        return cls(matrix, [*columns, block.size], len(rows), 0)
+
+    def at(self, sets: Sets) -> "Schur":
+        """That of a node which is one decision further."""
+        kept, places = sets.safe[self.safe :], [*sets.free, self.places[-1]]
+        order = np.searchsorted(self.places, kept + places)
+        matrix, ridge = self.matrix.take(order, 0).take(order, 1), self.ridge
+        for _ in kept:
+            lead = matrix[0, 1:] // (math.isqrt(int(matrix[0, 0]) + ridge) + 1)
+            matrix, entries = matrix[1:, 1:] - lead * lead[:, None], lead.tolist()
+            ridge += 2 * math.isqrt(len(entries) * sum(map(mul, entries, entries))) + 2
+        return Schur(matrix, places, ridge, len(sets.safe))
+
+
 class Form:
     """`Residuals.form` at one node. Weights, shifts and multipliers come in as for unit columns."""
 
-    def __init__(self, columns: Columns, sets: Sets) -> None:
-        self.places, self.size, self.lost = np.array([*sets.free, columns.size]), len(sets.free), sets.lost
-        rows, ridge = sets.residuals.rows(sets.free)
-        self.matrix = np.frombuffer(b"".join(rows), "<i8").reshape(len(rows), -1).take(self.places, 1) >> 32
-        self.matrix.flat[:: len(rows) + 1] += ridge
+    def __init__(self, columns: Columns, schur: Schur, lost: int) -> None:
+        self.places, self.size, self.lost = np.array(schur.places), len(schur.places) - 1, lost
+        self.matrix = schur.matrix >> 32
+        self.matrix.flat[:: self.size + 2] += (schur.ridge >> 32) + self.size + 2
         self._lengths, self._k = columns.lengths[self.places], columns.k
 
     @cached_property

@@ -13,11 +13,11 @@ from worstcase.errors import InputError
 from worstcase.proofs import lines
 from worstcase.proofs.blocks import Block, split
 from worstcase.proofs.matrix import MAX_GRAM_BITS, field_bytes
-from worstcase.proofs.trees import Sets, all_sets
+from worstcase.proofs.trees import all_sets
 from worstcase.solver.bands import BandEngine, Product, find_product
 from worstcase.solver.certify.band_tree import BandTree
 from worstcase.solver.certify.columns import Columns
-from worstcase.solver.certify.leaves import Form
+from worstcase.solver.certify.leaves import Form, Schur
 from worstcase.solver.certify.losses import Inverse, invert
 from worstcase.solver.certify.output import largest_entry, matrix_bytes
 from worstcase.solver.certify.search_tree import SearchTree
@@ -67,8 +67,8 @@ class Subject(Columns):
         return Ceiling(self._problem)
 
     @cached_property
-    def _all_sets(self) -> Sets:
-        return all_sets(self.block, sum(self.block.costs))
+    def _schur(self) -> Schur:
+        return Schur.of(self.block)
 
     @cached_property
     def node_seconds(self) -> float:
@@ -88,18 +88,17 @@ class Subject(Columns):
     def tree(self, budget: int) -> Tree:
         if self._product:
             return BandTree(self, budget, self._product)
-        if self.has_few_sets(budget):
-            return SearchTree(self, budget, self._adviser, None)
         is_few = self.block.most_lost(budget) <= min(10, max(4, self.size // 10))  # as in the search
-        return SearchTree(self, budget, self._adviser, self._inverse if is_few else None)
+        inverse = self._inverse if is_few and not self.has_few_sets(budget) else None
+        return SearchTree(self, budget, self._schur, self._adviser, inverse)
 
     def single_leaf(self, budget: int, clock: Clock) -> tuple[bytes, Fraction] | None:
         """A tree with no branch and its gain, from the bound that needs no search, tuned while time lasts."""
-        root = self._all_sets._replace(budget=budget).losing([])
+        root = all_sets(self.block, budget)
         if root.lost == len(root.free):
             return None
         _, weights, multipliers = self._ceiling.proposal(root.lost, clock.stopped)
-        return Form(self, root).concave(weights[root.free], multipliers[root.free])
+        return Form(self, self._schur.at(root), root.lost).concave(weights[root.free], multipliers[root.free])
 
     def guess(self, budget: int, deadline: float) -> Fraction:
         """The gain of a bad set. It need not be the worst: a tree corrects its target."""

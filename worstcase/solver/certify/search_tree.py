@@ -1,6 +1,6 @@
 """The tree of the general search, which fits every matrix.
 
-A node is the checker's own, and so is its Schur complement. The search's kernel chooses the numbers of each
+A node is the checker's own, with the same Schur complement. The search's kernel chooses the numbers of each
 bound, and the branch. Nothing rests on its arithmetic: where rounding spoils a leaf, the tree branches on.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from worstcase.proofs.trees import Sets, all_sets
 from worstcase.solver.certify.columns import Columns, line
-from worstcase.solver.certify.leaves import Form
+from worstcase.solver.certify.leaves import Form, Schur
 from worstcase.solver.certify.losses import Inverse
 from worstcase.solver.certify.tree import Tree
 from worstcase.solver.search.advice import Adviser, Memory, Relaxed, Scores
@@ -24,28 +24,33 @@ _FEW_LOSSES = 3  # with no more to come, a loss leaf is tried first
 
 class _Node(NamedTuple):
     sets: Sets
+    schur: Schur
     inverse: Inverse | None
     memory: Memory | None = None
     tried: int = -1  # so many safe columns were found not to suffice
 
     def keeping(self, columns: list[int]) -> "_Node":
-        return self._replace(sets=self.sets.keeping(columns))
+        sets = self.sets.keeping(columns)
+        return self._replace(sets=sets, schur=self.schur.at(sets))
 
     def losing(self, columns: list[int]) -> "_Node":
-        inverse = self.inverse and self.inverse.losing(columns)
-        return self._replace(sets=self.sets.losing(columns), inverse=inverse)
+        sets, inverse = self.sets.losing(columns), self.inverse and self.inverse.losing(columns)
+        return self._replace(sets=sets, schur=self.schur.at(sets), inverse=inverse)
 
 
 Expansion = tuple[bytes, Sequence[_Node]]
 
 
 class SearchTree(Tree):
-    def __init__(self, columns: Columns, budget: int, adviser: Adviser, inverse: Inverse | None) -> None:
+    def __init__(
+        self, columns: Columns, budget: int, schur: Schur, adviser: Adviser, inverse: Inverse | None
+    ) -> None:
         super().__init__(columns, budget)
-        self._adviser, self._inverse = adviser, inverse
+        self._schur, self._adviser, self._inverse = schur, adviser, inverse
 
     def root(self) -> _Node:
-        return _Node(all_sets(self.columns.block, self.budget), self._inverse)
+        sets = all_sets(self.columns.block, self.budget)
+        return _Node(sets, self._schur.at(sets), self._inverse)
 
     def expand(self, node: _Node) -> Expansion:
         sets, lost = node.sets, node.sets.lost
@@ -57,7 +62,7 @@ class SearchTree(Tree):
                 return line("loss", weights), ()
             if lost == 1:  # that bound is exact
                 return _branch(node, column)
-        form, error = Form(self.columns, sets), 1 - self.float_target / self.columns.k
+        form, error = Form(self.columns, node.schur, lost), 1 - self.float_target / self.columns.k
         if len(sets.safe) > node.tried and form.unit[-1, -1] <= error + _NEAR:
             if leaf := self._decoder(sorted(sets.safe), is_worst=False):
                 return leaf, ()
