@@ -11,7 +11,11 @@ from proof_oracle import cached_worst, is_true, matrix_of
 
 from worstcase.proofs import Refused, check
 
-SAMPLES = sorted((Path(__file__).parent).glob("version*/*.proof"))
+SAMPLES = [  # those of the optimal decoder, which is the oracle's
+    path
+    for path in sorted(Path(__file__).parent.glob("version*/*.proof"))
+    if "decoding" not in path.read_text()
+]
 FLAWED = sorted((Path(__file__).parent / "flawed").glob("*.proof"))
 samples = pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
 

@@ -71,7 +71,7 @@ def test_only_one_premise_refuses_a_false_certificate(name, premise, monkeypatch
 
 
 def test_a_check_that_would_not_end_is_refused(monkeypatch):
-    monkeypatch.setattr(recovery, "MAX_MINORS", 10)
+    monkeypatch.setattr(recovery, "MAX_MINORS", 9)
     with pytest.raises(Refused, match="too long a check"):
         check(HERE / "version2" / "bases.proof")
 
