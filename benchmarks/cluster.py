@@ -81,7 +81,7 @@ def simulate(code, s, cores, costs):
 
 
 def main(s, longer):
-    code = wc.code(INSTANCES / "soft_75.txt")
+    code = wc.code(INSTANCES / "field" / "bernoulli_100.mtx")
     header("workers", "seconds", "speed-up")
     times = []
     for workers in (1, 2):
@@ -98,5 +98,5 @@ def main(s, longer):
 
 
 if __name__ == "__main__":
-    first, *others = map(int, sys.argv[1:] or [24])
+    first, *others = map(int, sys.argv[1:] or [12])
     main(first, others)
