@@ -16,7 +16,7 @@ import worstcase as wc
 from worstcase.codes import Code
 from worstcase.errors import InputError
 from worstcase.proofs import check, lines
-from worstcase.solver.certify import plan, require_provable, write_proof
+from worstcase.solver.certify import plan, require_provable, write_proof, writer
 from worstcase.solver.search import advice, workspace
 from worstcase.support.clock import Clock
 
@@ -34,7 +34,7 @@ def instance(name):
 
 
 class StopsWhen(Clock):
-    """Stops for good once a condition holds. Its grace never ends, so that no test depends on speed."""
+    """Stops for good once a condition holds."""
 
     def __init__(self, condition=lambda: True):
         super().__init__()
@@ -43,6 +43,11 @@ class StopsWhen(Clock):
     def remaining(self):
         self.interrupted = self.interrupted or self._condition()
         return 0.0 if self.interrupted else math.inf
+
+
+@pytest.fixture(autouse=True)
+def time_for_every_claim(monkeypatch):
+    monkeypatch.setattr(writer, "_CLAIMS_GRACE", 600)
 
 
 @pytest.fixture
