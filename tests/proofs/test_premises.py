@@ -22,11 +22,19 @@ PREMISES = {
     "error_not_attained": "have error",
     "lemma_above_its_leaves": "the lemma states a gain",
     "lemma_for_negative_stragglers": "does not fit the block",
+    "loss_negative_weights": "must be positive",
     "loss_not_dominant": "diagonal dominant",
     "scores_fix_a_column_twice": "named twice",
     "scores_without_the_target": "must not be 0",
     "straggler_repeated": "workers must increase",
 }
+
+
+@pytest.mark.parametrize("name", ["scores", "concave"])
+def test_version_1_has_no_rule_of_version_2(name, check_resealed):
+    text = (FALSE.parent / "version2" / f"{name}.proof").read_text()
+    with pytest.raises(Refused, match="is unknown"):
+        check_resealed(text.replace('"version": 2', '"version": 1').splitlines())
 
 
 @pytest.mark.parametrize("name", PREMISES)
