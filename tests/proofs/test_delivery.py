@@ -88,6 +88,15 @@ def test_without_a_proof_the_result_is_printed_and_saved(
         assert Fraction(document["results"][0]["upper"]) == TRUTH
 
 
+def test_with_no_time_for_the_gram_matrix_the_interval_survives(tmp_path, monkeypatch):
+    monkeypatch.setattr("worstcase.solver.api.has_time_to_prepare", lambda *_: False)
+    with pytest.raises(wc.ProofError, match="Gram matrix") as caught:
+        wc.solve(SOFT, 10, proof=tmp_path / "p")
+    (result,) = caught.value.curve
+    assert result.lower <= TRUTH <= result.upper
+    assert not list(tmp_path.iterdir())
+
+
 def test_too_many_workers_are_refused_before_the_gram_matrix():
     code = wc.code(f"cyclic({lines.MAX_WORKERS + 1},2)")
     with pytest.raises(wc.InputError, match="2,001 workers"):

@@ -11,7 +11,7 @@ from typing import Any, TypedDict, Unpack
 
 from worstcase.codes import Code, CodeLike, code as as_code
 from worstcase.codes.limits import require_small
-from worstcase.errors import ClusterError, InputError
+from worstcase.errors import ClusterError, InputError, ProofError
 from worstcase.solver.baselines import sampling
 from worstcase.solver.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
 from worstcase.solver.exact.digest import code_digest
@@ -120,8 +120,13 @@ def curve(
         raise InputError(f"the method {method} is for the optimal decoder: a fixed one takes auto or brute")
     if method in sampling.METHODS and not (checkpoint is None and scheduler is None and proof is None):
         raise InputError(f"the method {method} is no search: it takes no proof, checkpoint or scheduler")
-    if not (fixed or proof or has_time_to_prepare(code, clock)):
-        return Curve(tuple(glance(code, sizes, question)), code.name)
+    if not (fixed or has_time_to_prepare(code, clock)):
+        found = Curve(tuple(glance(code, sizes, question)), code.name)
+        if proof is None:
+            return found
+        unwritten = ProofError("no proof was written: there was no time for the exact Gram matrix")
+        unwritten.curve = found
+        raise unwritten
     if method in sampling.METHODS:
         with clock.catching_interrupts(), one_blas_thread():
             sampled = sampling.sample(code.gram, sizes, method, trials, seed, clock)
