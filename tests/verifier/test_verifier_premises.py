@@ -116,3 +116,10 @@ def test_two_searches_keep_the_better_of_each_end_with_its_set():
     )
     for both in (evidence._narrowed(first, second)[1], evidence._narrowed(second, first)[1]):
         assert (both.lower, both.upper, both.stragglers, both.status) == (0.25, 0.5, (2,), "limit")
+
+
+def test_blocks_of_a_big_code_are_those_that_share_no_piece(monkeypatch):
+    code = wc.Code([[1, 1, 0], [1, -1, 0], [0, 0, 3]])
+    assert Structure(code).blocks == [[0], [1], [2]]
+    monkeypatch.setattr("worstcase.verifier.structure._QUICK_GRAM", 0)
+    assert Structure(code).blocks == [[0, 1], [2]]

@@ -10,10 +10,12 @@ from math import gcd
 
 import numpy as np
 
-from worstcase.codes import Code, kron
+from worstcase.codes import Code, Gram, kron
 from worstcase.solver.bands import find_product
 from worstcase.solver.reductions.components import components
 from worstcase.verifier.formulas import Bibd, Frc
+
+_QUICK_GRAM = 10**8  # multiplications
 
 
 class Structure:
@@ -68,7 +70,14 @@ class Structure:
 
     @cached_property
     def blocks(self) -> list[list[int]]:
-        return components(self.code.gram)
+        """Groups of workers that are orthogonal to each other.
+
+        The exact Gram matrix of a big weighted code takes seconds, so there they must share no piece.
+        """
+        code = self.code
+        if code.n**2 * code.k <= _QUICK_GRAM:
+            return components(code.gram)
+        return components(Gram(code.overlaps, code.overlaps.diagonal(), code.k, 1))
 
     @cached_property
     def equal_workers(self) -> list[list[int]]:
