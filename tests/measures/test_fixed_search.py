@@ -14,7 +14,7 @@ from matrices import matrices
 from oracle import INSTANCES
 
 import worstcase as wc
-from worstcase.solver.decoding import read_decoding
+from worstcase.solver.asking.decoding import read_decoding
 from worstcase.solver.engine import Incumbent
 from worstcase.solver.fixed import engine as engine_module, tables
 from worstcase.solver.fixed.engine import FixedEngine

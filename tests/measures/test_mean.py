@@ -125,7 +125,7 @@ def test_a_bound_on_the_worst_case_narrows_the_interval():
 @settings(max_examples=25)
 @given(matrices(most_workers=5), st.data())
 def test_no_error_of_a_fixed_decoder_passes_the_top_of_its_interval(rows, data):
-    from worstcase.solver.decoding import read_decoding
+    from worstcase.solver.asking.decoding import read_decoding
 
     code, decoding = wc.code(rows), draw_fixed(data, rows)
     valuer = valuers.Fixed(code, read_decoding(decoding, code))

@@ -18,7 +18,7 @@ from oracle import INSTANCES
 
 import worstcase as wc
 from worstcase.proofs.subsets import GRID, Choice, Subsets, is_semidefinite
-from worstcase.solver.decoding import read_decoding
+from worstcase.solver.asking.decoding import read_decoding
 from worstcase.solver.fixed import tables
 from worstcase.solver.fixed.leaves import Tree
 from worstcase.solver.fixed.objective import Objective

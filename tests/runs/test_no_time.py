@@ -7,8 +7,9 @@ from matrices import matrices
 from oracle import set_error, worst_error
 
 import worstcase as wc
-from worstcase.solver import glance, lower_ends
+from worstcase.solver.baselines import glance
 from worstcase.solver.exact.values import straggler_error
+from worstcase.solver.results import lower_ends
 from worstcase.solver.search import incumbents
 
 

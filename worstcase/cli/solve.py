@@ -66,10 +66,10 @@ def command(
     """Find the exact worst-case error of a code."""
     began = time.monotonic()
     from worstcase.solver import curve
+    from worstcase.solver.asking.sizes import parse_sizes
     from worstcase.solver.results.result import require_decoder
     from worstcase.solver.results.saving import json_text, require_result_path
     from worstcase.solver.results.scales import read_scale
-    from worstcase.solver.sizes import parse_sizes
     from worstcase.support import plotting
     from worstcase.support.numbers import fraction_text
 

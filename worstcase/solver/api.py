@@ -12,23 +12,23 @@ from typing import Any, TypedDict, Unpack
 from worstcase.codes import Code, CodeLike, code as as_code
 from worstcase.codes.limits import require_small
 from worstcase.errors import ClusterError, InputError, ProofError
+from worstcase.solver.asking.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
+from worstcase.solver.asking.question import Bounds, Number, Question
+from worstcase.solver.asking.sizes import Sizes, one_size, parse_sizes
 from worstcase.solver.baselines import sampling
-from worstcase.solver.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
+from worstcase.solver.baselines.glance import glance, has_time_to_prepare
 from worstcase.solver.exact.digest import code_digest
 from worstcase.solver.exact.fragility import warn_if_fragile
 from worstcase.solver.fixed.plan import FixedPlanner
-from worstcase.solver.glance import glance, has_time_to_prepare
-from worstcase.solver.lower_ends import with_exact_lowers
-from worstcase.solver.question import Bounds, Number, Question
 from worstcase.solver.reductions.plan import Plan
 from worstcase.solver.reductions.planner import SHORTCUTS, Planner
 from worstcase.solver.reductions.starved import Starved, starved_sets
+from worstcase.solver.results.lower_ends import with_exact_lowers
 from worstcase.solver.results.result import Curve, Result
 from worstcase.solver.runs.checkpoint import Checkpoint
 from worstcase.solver.runs.coordinator import Coordinator
 from worstcase.solver.runs.pools import open_pool
 from worstcase.solver.runs.progress import show_progress
-from worstcase.solver.sizes import Sizes, one_size, parse_sizes
 from worstcase.support import jit
 from worstcase.support.blas import one_blas_thread
 from worstcase.support.clock import Clock, OutOfTime

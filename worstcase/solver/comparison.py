@@ -11,13 +11,13 @@ from worstcase.codes import CodeLike, code as as_code
 from worstcase.codes.numbers import looks_numeric
 from worstcase.errors import InputError
 from worstcase.solver import api
-from worstcase.solver.decoding import OPTIMAL, Decoding, read_decoding, titled
+from worstcase.solver.asking.decoding import OPTIMAL, Decoding, read_decoding, titled
+from worstcase.solver.asking.sizes import Sizes, parse_sizes
 from worstcase.solver.measures import averages
 from worstcase.solver.measures.bounds import PublishedBounds, published_bounds
 from worstcase.solver.measures.results import Means
 from worstcase.solver.results.result import Curve, decimal_text
 from worstcase.solver.results.scales import read_scale
-from worstcase.solver.sizes import Sizes, parse_sizes
 from worstcase.support.clock import Clock
 from worstcase.support.plotting import line_style
 from worstcase.support.tables import Table

@@ -9,7 +9,7 @@ from worstcase.codes import CodeLike, code as as_code
 from worstcase.errors import InputError
 from worstcase.solver import Curve
 from worstcase.solver.api import FilePath
-from worstcase.solver.sizes import Sizes, parse_sizes
+from worstcase.solver.asking.sizes import Sizes, parse_sizes
 from worstcase.support.clock import Clock, Undecided
 from worstcase.support.numbers import short_repr
 from worstcase.verifier import certifying

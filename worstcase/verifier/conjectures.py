@@ -18,7 +18,7 @@ from worstcase.codes import Code, CodeLike, code as as_code
 from worstcase.codes.limits import MAX_SPARSE_WORKERS
 from worstcase.errors import InputError
 from worstcase.solver import Curve, Result
-from worstcase.solver.sizes import Sizes, parse_sizes
+from worstcase.solver.asking.sizes import Sizes, parse_sizes
 from worstcase.support.clock import Clock
 from worstcase.support.numbers import fields_repr
 from worstcase.support.tables import printable

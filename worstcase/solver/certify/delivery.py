@@ -9,10 +9,10 @@ from fractions import Fraction
 
 from worstcase.codes import Code
 from worstcase.errors import ProofError, WeakProofWarning, WorstcaseError
+from worstcase.solver.asking.decoding import FixedDecoder
+from worstcase.solver.asking.question import Question
 from worstcase.solver.certify.plan import require_matrix, require_provable
 from worstcase.solver.certify.writer import INTERVAL_BYTES, Interval, write_proof
-from worstcase.solver.decoding import FixedDecoder
-from worstcase.solver.question import Question
 from worstcase.solver.results.result import Curve, Result
 from worstcase.solver.runs.progress import show_writing
 from worstcase.support import jit

@@ -11,7 +11,7 @@ import numpy as np
 
 from worstcase.codes import Gram
 from worstcase.codes.numbers import magnitude
-from worstcase.solver.decoding import FixedDecoder
+from worstcase.solver.asking.decoding import FixedDecoder
 from worstcase.solver.exact.values import complement
 from worstcase.solver.search.ceiling import Ceiling
 from worstcase.solver.search.scaled import scale

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from worstcase.codes import Gram
-from worstcase.solver.decoding import FixedDecoder
+from worstcase.solver.asking.decoding import FixedDecoder
 from worstcase.solver.exact.digest import gram_digest
 from worstcase.solver.fixed.objective import Objective
 from worstcase.solver.reductions.plan import Answer, Plan, Searched

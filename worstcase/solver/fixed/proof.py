@@ -8,10 +8,10 @@ from itertools import chain
 
 from worstcase.codes import Code
 from worstcase.proofs.document import spelled
+from worstcase.solver.asking.decoding import FixedDecoder
 from worstcase.solver.certify.columns import line
 from worstcase.solver.certify.output import ProofFile, TooLarge, matrix_lines, proof_file
 from worstcase.solver.certify.plan import too_large
-from worstcase.solver.decoding import FixedDecoder
 from worstcase.solver.fixed.leaves import Tree
 from worstcase.solver.fixed.objective import Objective
 from worstcase.solver.fixed.plan import clique_order

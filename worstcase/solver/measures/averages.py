@@ -15,7 +15,8 @@ import numpy as np
 from worstcase.codes import Code, CodeLike, code as as_code
 from worstcase.codes.numbers import Number, ratio_of, whole
 from worstcase.errors import InputError
-from worstcase.solver.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
+from worstcase.solver.asking.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
+from worstcase.solver.asking.sizes import Sizes, parse_sizes
 from worstcase.solver.fixed.objective import Objective
 from worstcase.solver.measures.closed_forms import Classes, Distribution, Moments, average
 from worstcase.solver.measures.models import Model, Uniform, read_chances
@@ -23,7 +24,6 @@ from worstcase.solver.measures.results import Mean, Means, Spread
 from worstcase.solver.measures.valuers import Valuer, valuer_for
 from worstcase.solver.search.ceiling import Ceiling
 from worstcase.solver.search.scaled import scale
-from worstcase.solver.sizes import Sizes, parse_sizes
 from worstcase.support import jit
 from worstcase.support.blas import one_blas_thread
 from worstcase.support.clock import Clock, OutOfTime

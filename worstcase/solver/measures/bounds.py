@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from worstcase.codes import CodeLike, code as as_code
+from worstcase.solver.asking.sizes import Sizes, parse_sizes
 from worstcase.solver.baselines.bounds import covering_bound, spectral_bound
 from worstcase.solver.results.lines import Line
-from worstcase.solver.sizes import Sizes, parse_sizes
 from worstcase.support.clock import Clock, Undecided
 from worstcase.support.numbers import fraction_text
 

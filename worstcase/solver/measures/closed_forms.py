@@ -14,7 +14,7 @@ import numpy as np
 
 from worstcase.codes import Code
 from worstcase.codes.vectors import column_totals, row_totals
-from worstcase.solver.decoding import FixedDecoder
+from worstcase.solver.asking.decoding import FixedDecoder
 from worstcase.solver.measures.models import Model, Uniform, polynomial_bits, survival, survivor_counts
 from worstcase.solver.reductions.parallel import parallel_classes
 from worstcase.solver.reductions.plan import ClosedForm

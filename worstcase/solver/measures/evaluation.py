@@ -15,11 +15,11 @@ from worstcase.codes.gram import gram_of
 from worstcase.codes.limits import require_small
 from worstcase.codes.vectors import column_totals, row_totals
 from worstcase.errors import InputError, WorstcaseError
-from worstcase.solver.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
+from worstcase.solver.asking.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
+from worstcase.solver.asking.sizes import parse_workers, workers_text
 from worstcase.solver.exact import values
 from worstcase.solver.exact.valuation import valuation_seconds
 from worstcase.solver.measures.graph_codes import edge_decoder, edges_of
-from worstcase.solver.sizes import parse_workers, workers_text
 from worstcase.support.child import bounded
 from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.numbers import fraction_text

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from worstcase.codes.numbers import Number, ratio_of
-from worstcase.solver.decoding import OPTIMAL, titled
+from worstcase.solver.asking.decoding import OPTIMAL, titled
 from worstcase.solver.results.lines import Line
 from worstcase.solver.results.saving import cell_text, require_result_path
 from worstcase.support.files import write_text

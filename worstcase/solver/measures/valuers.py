@@ -8,7 +8,7 @@ import numpy as np
 
 from worstcase.codes import Code, Gram
 from worstcase.errors import WorstcaseError
-from worstcase.solver.decoding import FixedDecoder
+from worstcase.solver.asking.decoding import FixedDecoder
 from worstcase.solver.exact.valuation import value
 from worstcase.solver.measures.evaluation import fixed_error
 from worstcase.solver.measures.graph_codes import edge_errors, edges_of

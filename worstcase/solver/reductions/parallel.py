@@ -7,10 +7,10 @@ from itertools import accumulate
 import numpy as np
 
 from worstcase.codes import Gram
+from worstcase.solver.asking.sizes import first_workers, workers_in
 from worstcase.solver.reductions.plan import Answer, Plan
 from worstcase.solver.runs.job import Job
 from worstcase.solver.search.scaled import scale
-from worstcase.solver.sizes import first_workers, workers_in
 
 
 def parallel_classes(gram: Gram) -> list[list[int]]:

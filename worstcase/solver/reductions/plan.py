@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from worstcase.codes import Gram
+from worstcase.solver.asking.sizes import first_workers
 from worstcase.solver.engine import Engine
 from worstcase.solver.runs.job import Job
-from worstcase.solver.sizes import first_workers
 
 
 class Answer(NamedTuple):

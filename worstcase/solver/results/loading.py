@@ -13,7 +13,7 @@ from typing import Any, get_args
 from worstcase.codes import CodeLike, code as as_code
 from worstcase.codes.limits import MAX_SPARSE_WORKERS
 from worstcase.errors import InputError
-from worstcase.solver.decoding import ONE_STEP, OPTIMAL, Decoding, read_decoding
+from worstcase.solver.asking.decoding import ONE_STEP, OPTIMAL, Decoding, read_decoding
 from worstcase.solver.exact.digest import code_digest
 from worstcase.solver.results.result import Curve, Result, Status
 from worstcase.solver.results.saving import FORMAT, VERSION

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from worstcase.codes import Gram
 from worstcase.codes.limits import MAX_WORKERS
 from worstcase.errors import InputError, NotProvedError, WorstcaseError
-from worstcase.solver.decoding import OPTIMAL, FixedDecoder, titled
+from worstcase.solver.asking.decoding import OPTIMAL, FixedDecoder, titled
+from worstcase.solver.asking.sizes import workers_text
 from worstcase.solver.results.lines import Line
 from worstcase.solver.results.saving import FORMAT, VERSION, save_curve
 from worstcase.solver.results.scales import SCALES, Scale
-from worstcase.solver.sizes import workers_text
 from worstcase.support.numbers import fraction_text
 from worstcase.support.tables import Table, short_fraction
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from worstcase.codes import Gram
 from worstcase.errors import InputError
-from worstcase.solver.decoding import OPTIMAL
+from worstcase.solver.asking.decoding import OPTIMAL
 from worstcase.solver.engine import Incumbent, Subproblem
 from worstcase.solver.exact.digest import gram_digest
 from worstcase.solver.runs.job import EXACT, Job, Pass

@@ -12,13 +12,13 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 
 from worstcase.errors import ClusterError
+from worstcase.solver.asking.sizes import first_workers
 from worstcase.solver.engine import Incumbent
 from worstcase.solver.runs.checkpoint import Checkpoint
 from worstcase.solver.runs.chores import FIRST_IMPROVEMENT, LONGEST, Chores
 from worstcase.solver.runs.job import EXACT, Job, Task
 from worstcase.solver.runs.slices import Pool
 from worstcase.solver.runs.thresholds import Thresholds
-from worstcase.solver.sizes import first_workers
 from worstcase.support import jit
 from worstcase.support.clock import GRACE, Clock, OutOfTime
 

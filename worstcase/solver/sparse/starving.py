@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from worstcase.codes.columns import Columns
+from worstcase.solver.asking.sizes import workers_in
 from worstcase.solver.engine import Incumbent
-from worstcase.solver.sizes import workers_in
 from worstcase.solver.sparse.graphs import Graph
 from worstcase.support.clock import OutOfTime
 from worstcase.support.numbers import rounded_down

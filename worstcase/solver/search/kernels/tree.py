@@ -98,14 +98,6 @@ def _score(space: Workspace, level: int) -> int:
 
 
 @inner_step
-def _relax(space: Workspace, level: int) -> int:
-    if relaxed_bound(space, level) <= space.rules[0]["threshold"]:
-        return PRUNED
-    space.nodes[level]["branch"] = most_contested(space, level)
-    return BRANCH
-
-
-@inner_step
 def _examine(space: Workspace, level: int) -> int:
     """Apply the rules that cost little. BRANCH means that the node is worth bounding."""
     node, rules = space.nodes[level], space.rules[0]
@@ -161,8 +153,12 @@ def search(space: Workspace, budget: int, fresh: bool) -> int:
         node = space.nodes[level]
         rules["budget"] -= node["free"] ** 2 + node["watched"] + 32
         verdict = _examine(space, level)
-        if verdict == BRANCH:
-            verdict = _relax(space, level) if is_relaxable(space, level) else _score(space, level)
+        if verdict == BRANCH and not is_relaxable(space, level):
+            verdict = _score(space, level)
+        elif verdict == BRANCH and relaxed_bound(space, level) <= rules["threshold"]:
+            verdict = PRUNED
+        elif verdict == BRANCH:
+            node["branch"] = most_contested(space, level)
         if verdict == PRUNED:
             if level == 0:
                 return FINISHED
@@ -180,9 +176,3 @@ def search(space: Workspace, budget: int, fresh: bool) -> int:
             return verdict
         rules["level"] = level
     return PAUSED
-
-
-@step
-def relax(space: Workspace) -> bool:
-    """For the proof writer: whether the semidefinite bound prunes the current node, which stays as it is."""
-    return _relax(space, space.rules[0]["level"]) == PRUNED

@@ -8,8 +8,8 @@ import numpy as np
 
 from worstcase.codes import Code
 from worstcase.codes.gram import gram_cost
+from worstcase.solver.asking.question import Question
 from worstcase.solver.engine import Incumbent
-from worstcase.solver.question import Question
 from worstcase.solver.results.result import Result
 from worstcase.solver.search.scaled import ROUNDOFF
 from worstcase.solver.sparse.starving import Starving, starving_seconds

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from worstcase.codes import Code
-from worstcase.solver.decoding import FixedDecoder
+from worstcase.solver.asking.decoding import FixedDecoder
+from worstcase.solver.asking.question import Question
 from worstcase.solver.exact.valuation import valuation_seconds
 from worstcase.solver.exact.values import complement, straggler_error
 from worstcase.solver.fixed.objective import Objective
-from worstcase.solver.question import Question
 from worstcase.solver.results.result import Result
 from worstcase.solver.sparse.starving import Starving
 from worstcase.support.clock import Clock
