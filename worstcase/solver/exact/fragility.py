@@ -19,6 +19,7 @@ from worstcase.support.clock import Clock
 ENORMOUS = 300  # the length of one weighted column, in lengths of the target
 NEARLY_SINGULAR = ENORMOUS**-2  # unit columns with no eigenvalue this small cannot need such a weight
 NEGLIGIBLE = Fraction(1, 10**9)  # an error that is below this, and not zero, comes of rounded entries
+MOST_WORKERS_LATE = 500  # past so many, the first test would add to the overrun of a time limit
 _ADVICE = (
     "The result is exact for the matrix as given, but a change in its last digits could change it "
     "greatly. If the matrix was saved with rounded decimals, give its entries as fractions."
@@ -34,6 +35,8 @@ def _largest_weight(gram: Gram, stragglers: Sequence[int]) -> float:
 
 def warn_if_fragile(gram: Gram, results: Sequence[Result], clock: Clock) -> None:
     """Warn once, if nearly dependent columns bear on a result."""
+    if clock.overdue() and gram.n > MOST_WORKERS_LATE:
+        return
     problem = scale(gram)
     try:
         np.linalg.cholesky(problem.block(list(range(gram.n)), -NEARLY_SINGULAR))
@@ -49,9 +52,9 @@ def warn_if_fragile(gram: Gram, results: Sequence[Result], clock: Clock) -> None
         )
         return
     for result in results:
-        survivors = complement(gram.n, result.stragglers)
-        if clock.overdue() or valuation_seconds(gram, len(survivors)) > IN_PROCESS_SECONDS:
+        if clock.overdue() or valuation_seconds(gram, gram.n - result.s) > IN_PROCESS_SECONDS:
             continue
+        survivors = complement(gram.n, result.stragglers)
         # Capping the weights near ENORMOUS is a ridge. If that costs nothing, smaller weights do as well.
         capped = (
             np.linalg.cholesky(problem.block([*survivors, gram.n], 1e-3 * NEARLY_SINGULAR + problem.ridge))[

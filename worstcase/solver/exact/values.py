@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 import flint
+import numpy as np
 
 from worstcase.codes import Gram
 
@@ -14,8 +15,9 @@ _Solution = tuple[list[int], Any, flint.fmpz_mat]  # the weights are a flint.fmp
 
 def complement(n: int, workers: Iterable[int]) -> list[int]:
     """The workers below ``n`` that are not among ``workers``."""
-    taken = set(workers)
-    return [worker for worker in range(n) if worker not in taken]
+    is_left = np.ones(n, bool)
+    is_left[np.fromiter(workers, int)] = False
+    return np.flatnonzero(is_left).tolist()
 
 
 def pivot_columns(echelon: flint.fmpz_mat | flint.nmod_mat, rank: int) -> list[int]:
