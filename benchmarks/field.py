@@ -1,6 +1,7 @@
 """Codes of the sizes that papers use: the working tree beside the first release.
 
-Arguments choose the parts: `hard`, `intervals`, and `draws`, which repeats both on new random codes.
+Arguments choose the parts: `hard` and `intervals`; `hard-draws` and `interval-draws` repeat them on
+new random codes.
 """
 
 import math
@@ -96,11 +97,12 @@ def intervals(cases):
 
 
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["hard", "intervals", "draws"]
-    if "hard" in parts:
-        hard(HARD)
-    if "intervals" in parts:
-        intervals(INTERVALS)
-    if "draws" in parts:
-        hard(HARD_DRAWS)
-        intervals(INTERVAL_DRAWS)
+    parts = {
+        "hard": (hard, HARD),
+        "intervals": (intervals, INTERVALS),
+        "hard-draws": (hard, HARD_DRAWS),
+        "interval-draws": (intervals, INTERVAL_DRAWS),
+    }
+    for part in sys.argv[1:] or parts:
+        measure, cases = parts[part]
+        measure(cases)

@@ -1,4 +1,7 @@
-"""Start-up, threads, memory, the cost of sampling, and the whole curve of soft_75."""
+"""Start-up, threads, memory, the cost of sampling, and the whole curve of soft_75.
+
+An argument, `reach` or `threads`, chooses one of the two tables.
+"""
 
 import resource
 import sys
@@ -17,11 +20,7 @@ def peak_megabytes(*arguments):
     return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
 
 
-def solve(s, threads):
-    return wc.solve(SOFT_75, s, threads=threads, progress=False)
-
-
-def main():
+def reach():
     small = ("solve", INSTANCES / "soft_20.txt", "-s", 5)
     command(*small)
     header("measure", "value")
@@ -48,13 +47,19 @@ def main():
         f"{min(shares):.0%} to {max(shares):.0%} of the worst case",
     )
 
-    print()
-    header("soft_75, s", "one thread, s", "two threads, s", "ratio of the best", "ratio of the medians")
-    for s in (20, 26):
-        rounds = [[timed(partial(solve, s, threads))[0] for threads in (1, 2)] for _ in range(5)]
+
+def threads():
+    header("code", "s", "one thread, s", "two threads, s", "ratio of the best", "ratio of the medians")
+    for path, s in ((SOFT_75, 26), (SOFT_75, 20), (INSTANCES / "field/expander_100_5.mtx", 10)):
+        solve = partial(wc.solve, path, s, progress=False)
+        rounds = [[timed(partial(solve, threads=count))[0] for count in (1, 2)] for _ in range(3)]
         one, two = (sorted(times) for times in zip(*rounds, strict=True))
-        row(s, f"{one[0]:.2f}", f"{two[0]:.2f}", f"{one[0] / two[0]:.2f}×", f"{one[2] / two[2]:.2f}×")
+        ratios = (f"{one[at] / two[at]:.2f}×" for at in (0, 1))
+        row(path.stem, s, f"{one[0]:.2f}", f"{two[0]:.2f}", *ratios)
 
 
 if __name__ == "__main__":
-    main()
+    for part in (reach, threads):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
+            print()

@@ -13,8 +13,6 @@ from worstcase.solver.search.scaled import scale
 from worstcase.solver.sparse.starving import starving_seconds
 from worstcase.support.clock import GRACE, Clock
 
-FLOORS_SECONDS = 1.2e-10  # times n³: to factorise along the orders, and to list a set for each s
-
 
 class Starved:
     """``starved(s)`` is asked only about values that ``inner`` leaves open."""
@@ -34,7 +32,7 @@ class Starved:
 
 def starved_sets(code: Code, clock: Clock) -> Callable[[int], Incumbent]:
     """Nothing is computed until a set is asked for, but time is kept for it."""
-    if (seconds := starving_seconds(code.nonzeros) + FLOORS_SECONDS * code.n**3) > GRACE:
+    if (seconds := starving_seconds(code.nonzeros)) > GRACE:
         clock.deadline -= min(seconds, clock.left() / 2)
 
     @cache
