@@ -32,11 +32,14 @@ class Ladder:
     def __init__(self, job: Job, aim: Fraction) -> None:
         self._job, self.aim = job, aim
         bound = min(job.state.passes[0].largest_bound, job.free_bound, float(job.engine.largest_error(job.s)))
+        self._start_at(bound)
+        self.rung: Fraction | None = None  # the threshold of the one under way
+        self._nodes, self._seconds, self._overruns = 0, 0.0, 0
+
+    def _start_at(self, bound: float) -> None:
         self._top = math.log(max(bound, 1e-300))
         self._rungs = [Rung(self._top, FEWEST_NODES, 0.0)]
         self._stride = (self._top - self._floor) / FIRST_STRIDES
-        self.rung: Fraction | None = None  # the threshold of the one under way
-        self._nodes, self._seconds, self._overruns = 0, 0.0, 0
 
     @property
     def _floor(self) -> float:
@@ -80,6 +83,10 @@ class Ladder:
 
     def descend(self, seconds: float) -> None:
         """Begin a rung, unless none is worth the ``seconds`` of work that are left."""
+        # Rungs above a ceiling that came late meet no resistance, and their strides would pass the floor.
+        if not self.is_informed and math.log(max(self._job.free_bound, 1e-300)) < self._top:
+            self._start_at(self._job.free_bound)
+            self._overruns = 0
         last = self._rungs[-1]
         stride = min(self._stride, math.log(GROWTH) / self._slope)
         if self.is_informed:
