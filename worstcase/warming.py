@@ -1,6 +1,7 @@
 """Compiling every kernel ahead of use, by a tiny example of each kind of work."""
 
 import math
+import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -20,8 +21,16 @@ from worstcase.support.clock import Clock
 from worstcase.support.jit.cache import cache_folder
 
 _SMALL = "cyclic(8,3)"
+
+
+def _prove() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        solve(_SMALL, 3, proof=Path(folder) / "proof", threads=1, progress=False)
+
+
 EXAMPLES: dict[str, Callable[[], object]] = {
     "the general search": lambda: solve(_SMALL, 3, method="survivor", threads=1, progress=False),
+    "proofs": _prove,
     "the band search": lambda: solve("fano*fano", 13, threads=1, progress=False),
     "fixed decoders": lambda: solve(_SMALL, 3, decoding="one-step", threads=1, progress=False),
     "starving": lambda: Starving(code(_SMALL).columns)._walk(3, (), np.random.default_rng(0), -math.inf),

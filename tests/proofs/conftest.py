@@ -28,7 +28,9 @@ def true_results():
             max((set_error(rows, set_), set_) for set_ in combinations(range(n), s)) for s in range(n + 1)
         ]
         return [
-            SimpleNamespace(s=len(set_), status="optimal", lower=error, upper=error, stragglers=set_)
+            SimpleNamespace(
+                s=len(set_), status="optimal", lower=error, upper=error, stragglers=set_, seconds=0
+            )
             for error, set_ in worst
         ]
 

@@ -10,6 +10,7 @@ from oracle import INSTANCES, reference
 import worstcase as wc
 from worstcase.proofs import check, lines
 from worstcase.solver.certify import delivery, lemmas, writer
+from worstcase.solver.runs.coordinator import Coordinator
 from worstcase.support.clock import OutOfTime
 
 SOFT, TRUTH = INSTANCES / "soft_30.txt", reference("soft_30")[10]
@@ -35,6 +36,15 @@ def test_an_answer_is_certified(proof, question):
     assert result.holds if "at_most" in question else result.status in ("gap", "optimal")
 
 
+@pytest.mark.filterwarnings("error::worstcase.errors.WeakProofWarning")
+@pytest.mark.parametrize("question", [{}, {"gap": "0.05"}, {"at_most": TRUTH * Fraction(21, 20)}])
+def test_the_proof_carries_on_where_a_time_limit_stopped_the_search(proof, monkeypatch, question):
+    monkeypatch.setattr(Coordinator, "_search", lambda _: None)
+    result = wc.solve(SOFT, 10, proof=proof, time_limit=600, **question)
+    assert certified(proof) == [(10, result.lower, result.upper)]
+    assert TRUTH <= result.upper <= TRUTH * (Fraction(21, 20) if question else 1)
+
+
 def test_a_refuted_bound_is_certified(proof):
     result = wc.solve(SOFT, 10, proof=proof, at_most=TRUTH / 2)
     assert result.holds is False
@@ -48,7 +58,7 @@ def test_a_resumed_run_gives_a_proof(proof, tmp_path):
 
 
 def test_a_weaker_proof_keeps_the_searchs_value_in_a_warning(proof, monkeypatch):
-    monkeypatch.setattr(lemmas.Lemma, "prove_goal", lambda *_: None)
+    monkeypatch.setattr(lemmas.Lemma, "prove_goal", lambda *_, **__: None)
     monkeypatch.setattr(lemmas.Lemma, "approach_goal", lambda *_: None)
     with pytest.warns(wc.WeakProofWarning, match="optimal") as caught:
         result = wc.solve(SOFT, 10, proof=proof)
@@ -100,7 +110,7 @@ def test_with_no_time_for_the_gram_matrix_the_interval_survives(tmp_path, monkey
 def test_too_many_workers_are_refused_before_the_gram_matrix():
     code = wc.code(f"cyclic({lines.MAX_WORKERS + 1},2)")
     with pytest.raises(wc.InputError, match="2,001 workers"):
-        delivery.prepare(code, None, [3], "unwritten.proof", is_exact=False)
+        delivery.prepare(code, None, [3], "unwritten.proof", is_exact=False, threads=1)
 
 
 def test_the_command_writes_and_checks_numbers_of_any_length(cli, proof, tmp_path):

@@ -1,12 +1,14 @@
 """Scores and concave leaves hold for any numbers, whatever is rounded; and the writer finds the same."""
 
+import math
 import random
+from dataclasses import replace
 from fractions import Fraction
-from functools import reduce
 from itertools import combinations
 
 import numpy as np
-from hypothesis import assume, given, settings, strategies as st
+import pytest
+from hypothesis import assume, given, reject, settings, strategies as st
 from matrices import matrices
 
 from worstcase.codes import Code
@@ -16,23 +18,33 @@ from worstcase.proofs.residuals import exponent
 from worstcase.proofs.scores import largest_total
 from worstcase.proofs.trees import all_sets
 from worstcase.solver.certify.columns import Columns
-from worstcase.solver.certify.leaves import Form, Schur
+from worstcase.solver.certify.inverse import invert
 from worstcase.solver.certify.plan import Plan
+from worstcase.solver.certify.root_leaf import root_leaf
+from worstcase.solver.certify.search_tree import SearchTree
+from worstcase.solver.search import workspace
+from worstcase.solver.search.kernels.forms import whole_root
+from worstcase.solver.search.kernels.layout import DECODER
+from worstcase.solver.search.kernels.proving import prove
+from worstcase.solver.search.kernels.survivor import round_decoder
 
 seeds = st.integers(0, 2**32)
 
 
-def node_of(rows, rng, path=None):
-    """A node of the largest block, with some columns kept at once, some singly, and some lost."""
+def largest_block(rows):
     blocks = [block for block, _ in Plan(Code(rows)).parts]
-    assume(blocks)
-    block = max(blocks, key=lambda block: block.size)
+    if not blocks:
+        reject()
+    return max(blocks, key=lambda block: block.size)
+
+
+def node_of(rows, rng):
+    """A node of the largest block, with some columns kept at once, some singly, and some lost."""
+    block = largest_block(rows)
     node = all_sets(block, sum(block.costs))
     while len(node.free) > 1 and rng.random() < 0.7:
         columns = rng.sample(node.free, rng.randint(1, min(2, len(node.free) - 1)))
         node = node.keeping(columns) if rng.random() < 0.8 else node.losing(columns)
-        if path is not None:
-            path.append(node)
     return node
 
 
@@ -143,25 +155,99 @@ def test_a_factor_that_would_overflow_its_field_is_refused():
     assert not is_definite([[2**40], [2**40, 2**40], [2**58, 2**58, 2**32]])
 
 
-@given(matrices(), seeds, st.booleans(), st.booleans())
-def test_the_checker_accepts_what_the_writer_makes_of_any_advice(rows, seed, by_survivors, is_wild):
-    rng = random.Random(seed)
-    path = []
-    node = with_some_budget(node_of(rows, rng, path), rng)
-    assume(node.lost < len(node.free))
-    schur = reduce(Schur.at, [*path, node], Schur.of(node.block))
-    form = Form(Columns(node.block, node.block.k), schur, node.lost)
-    assert form.matrix.tolist() == node.residuals.form(node.free)
-    assert schur.ridge == node.residuals._ridge
+@given(matrices(), seeds, st.booleans())
+def test_the_checker_accepts_the_root_leaf_of_any_advice(rows, seed, is_wild):
+    rng, block = random.Random(seed), largest_block(rows)
+    node = all_sets(block, rng.randint(max(block.costs), sum(block.costs)))
+    assume(node.lost < block.size)
     values = [0, 1, -1, 1e9, 1e300, np.nan] if is_wild else [0, 0.1, 0.3, -0.05]
-    weights, others = np.array([[rng.choice(values) for _ in node.free] for _ in range(2)])
+    weights, multipliers = np.array([[rng.choice(values) for _ in node.free] for _ in range(2)])
     with np.errstate(all="ignore"):
-        numbers, order, _ = form.scores(weights, others, by_survivors, Fraction(0))
-        fixed = order[: rng.randint(1, len(order))]
-        gain, hair = Fraction(*node.leaf("scores", words(*numbers, *fixed))), Fraction(1, 10**40)
-        assert form.scores(weights, others, by_survivors, gain)[2] >= len(fixed)
-        assert form.scores(weights, others, by_survivors, gain + hair)[2] < len(fixed)
-        leaf = form.concave(weights, others)
+        leaf = root_leaf(Columns(block, block.k), node.lost, weights, multipliers)
     assert leaf or is_wild
     if leaf:
         assert Fraction(*node.leaf("concave", leaf[0].decode().split()[1:])) == leaf[1]
+
+
+@given(st.integers(0, 2**42), st.integers(-2, 2), st.integers(0, 2**22))
+def test_whole_roots(root, offset, carried):
+    number = max(0, root**2 + offset)
+    high = max(0, (number >> 32) - carried)
+    assert getattr(whole_root, "py_func", whole_root)(
+        np.int64(high), np.int64(number - (high << 32))
+    ) == math.isqrt(number)
+
+
+@given(matrices(), seeds)
+def test_the_kernel_holds_the_checkers_integers(rows, seed):
+    rng, block = random.Random(seed), largest_block(rows)
+    budget = rng.randint(0, sum(block.costs))
+    tree, node = SearchTree(Columns(block, block.k), budget, None), all_sets(block, budget)
+    path = [~column for column in node.safe]
+    while node.free and rng.random() < 0.8:
+        column, is_lost, known = rng.choice(node.free), rng.random() < 0.3, len(node.safe)
+        node = node.losing([column]) if is_lost else node.keeping([column])
+        path += [column] * is_lost + [~kept for kept in node.safe[known:]]
+    space, ledger = tree._allocate()
+    tree._load(space, ledger, tree.root()._replace(path=np.array(path, np.int64)))
+    prove(space, ledger, 0)
+    places = [*(space.slots[0, node.free] + 1), 0]
+    whole = [
+        np.frombuffer(row, "<i8")[[*node.free, -1]].tolist() for row in node.residuals.rows(node.free)[0]
+    ]
+    assert ledger.forms[0][np.ix_(places, places)].tolist() == whole
+    assert ledger.accounts[0]["ridge"] == node.residuals._ridge
+
+
+def flattering(inverse, error=1e-5):
+    """As far off as its stated error allows, in the direction that hides losses."""
+    bordered, roots = inverse.bordered, np.sqrt(np.append(inverse.bordered.diagonal()[:-1], 1))
+    towards = np.where(np.eye(len(roots)), 1, -np.sign(bordered))
+    bordered = bordered + 0.9999 * error * towards * np.outer(roots, roots)
+    return replace(inverse, bordered=bordered, floor=inverse.floor - 0.9999 * error, measured_error=error)
+
+
+@pytest.mark.parametrize("rule", ["scores", "concave", "loss"])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_last_leaf_that_the_kernel_writes_as_its_target_rises_still_shows_it(monkeypatch, rule, seed):
+    monkeypatch.setattr(workspace, "FEWEST_RELAXED", 1 if rule == "concave" else 100)
+    monkeypatch.setattr(workspace, "RELAXED_CHOICES", 0)
+    rng, lost = (
+        np.random.default_rng(seed),
+        1 + seed % 3 if rule == "loss" else 1 + seed * (1 + (rule == "scores")),
+    )
+    block = largest_block((rng.integers(2, size=(16, 12)) + 5 * np.eye(16, 12, dtype=int)).tolist())
+    columns, node = Columns(block, block.k), all_sets(block, lost)
+    low, high, shown = Fraction(0), Fraction(block.k), []
+    for _ in range(55):
+        tree = SearchTree(columns, lost, flattering(invert(columns)) if rule == "loss" else None)
+        tree.aim(target := (low + high) / 2)
+        first, *rest = tree.grow(tree.root(), 0.0)
+        if rest or not first.startswith(rule.encode()):
+            high = target
+        else:
+            low, shown = target, [*shown, Fraction(*node.leaf(rule, first.decode().split()[1:])) - target]
+    assert 0 <= min(shown) < 1e-3 * block.k
+
+
+def test_the_kernel_drops_weights_that_no_line_could_hold():
+    block = largest_block([[1, 1, 0], [0, 1, 1], [1, 0, 2]])
+    space, _ = SearchTree(Columns(block, block.k), 1, None)._allocate()
+    space.nodes["free"], space.rules["weight_scale"] = 3, 100
+    space.vectors[0, DECODER, :3] = np.nan, 1e30, 0.123
+    getattr(round_decoder, "py_func", round_decoder)(space, 0)
+    assert space.vectors[0, DECODER, :3].tolist() == [0, 0, 0.12]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_kernel_loses_no_column_that_the_stragglers_cannot_pay_for(seed):
+    rng = np.random.default_rng(seed)
+    block = largest_block(np.repeat(rng.integers(4, size=(12, 10)), rng.integers(1, 6, 10), axis=1).tolist())
+    for budget in range(sum(block.costs)):
+        tree = SearchTree(Columns(block, block.k), budget, None)
+        tree.aim(Fraction(block.k))
+        nodes = [tree.root()]
+        while nodes:
+            node = nodes.pop()
+            assert tree.stratum(node) <= budget
+            nodes += [part for part in tree.grow(node, 0.0) if not isinstance(part, bytes)]

@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+from dataclasses import replace
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -16,8 +17,8 @@ import worstcase as wc
 from worstcase.codes import Code
 from worstcase.errors import InputError
 from worstcase.proofs import check, lines
-from worstcase.solver.certify import plan, require_provable, write_proof, writer
-from worstcase.solver.search import advice, workspace
+from worstcase.solver.certify import draft, plan, require_provable, search_tree, write_proof, writer
+from worstcase.solver.search import workspace
 from worstcase.support.clock import Clock
 
 
@@ -54,7 +55,6 @@ def time_for_every_claim(monkeypatch):
 def as_if_large(monkeypatch):
     """Have small matrices use the rules that only pay on larger ones."""
     monkeypatch.setattr(plan, "_FEW_SETS", 0)
-    monkeypatch.setattr(advice, "FEWEST_FOR_KERNELS", 0)
     monkeypatch.setattr(workspace, "FEWEST_RELAXED", 4)
 
 
@@ -71,7 +71,7 @@ def test_one_size_at_a_time_with_every_leaf(certify, true_results, as_if_large, 
     assert certify(rows, results) == exact(results)
 
 
-@pytest.mark.parametrize("copies", [[1] * 8, [1, 2, 1, 1, 3, 1]])
+@pytest.mark.parametrize("copies", [[1] * 8, [1, 2, 1, 1, 2, 1, 1, 1]])
 def test_loss_leaves(certify, true_results, as_if_large, proof, copies):
     rng = np.random.default_rng(len(copies))
     columns = 3 * np.eye(9, len(copies), dtype=int) + rng.integers(-1, 2, (9, len(copies)))
@@ -97,7 +97,9 @@ def test_a_wrong_result_is_never_certified(certify, true_results, rows, is_stopp
     truth = true_results(rows)
     errors = [set_error(rows, range(s)) for s in range(len(truth))]
     guesses = [
-        SimpleNamespace(s=s, status="optimal", lower=error, upper=error, stragglers=tuple(range(s)))
+        SimpleNamespace(
+            s=s, status="optimal", lower=error, upper=error, stragglers=tuple(range(s)), seconds=0
+        )
         for s, error in enumerate(errors)
     ]
     intervals = certify(rows, guesses, StopsWhen(lambda: is_stopped))
@@ -165,8 +167,7 @@ def test_identical_blocks_share_their_lemmas(proof):
 
 
 def stopped(code, s, upper):
-    result = wc.solve(code, s, method="greedy")
-    return SimpleNamespace(s=s, status="limit", lower=result.lower, upper=upper, stragglers=result.stragglers)
+    return replace(wc.solve(code, s, method="greedy"), status="limit", upper=upper)
 
 
 def test_a_stopped_search_has_its_own_bound_certified(certify):
@@ -183,24 +184,42 @@ def test_with_no_time_the_interval_is_still_useful(certify, upper):
     assert lower < upper < 2 * lower
 
 
-def test_a_stop_within_a_tree_takes_the_tree_back(certify, proof):
-    code = instance("soft_40")
-    result = wc.solve(code, 10)
-
-    def is_under_way():
-        return any(draft.stat().st_size > 10**4 for draft in proof.parent.glob(".*.tmp"))
-
-    ((lower, upper),) = certify(code, [result], StopsWhen(is_under_way))
+def test_a_stop_within_a_tree_leaves_the_tree_out(certify, proof, monkeypatch):
+    code, slices = instance("soft_40"), []
+    result, grow = wc.solve(code, 10), search_tree.SearchTree.grow
+    monkeypatch.setattr(
+        search_tree.SearchTree, "grow", lambda tree, node, _: slices.append(node) or grow(tree, node, 0.0)
+    )
+    ((lower, upper),) = certify(code, [result], StopsWhen(lambda: len(slices) > 20))
     assert lower == result.error < upper < 2 * lower
     assert "branch" not in keywords(proof)
 
 
+@pytest.mark.parametrize(
+    ("module", "name", "value"),
+    [
+        (draft, "_LONGEST_SLICE", 1e-4),
+        (draft, "_IN_MEMORY", 1),
+        (workspace, "WORKSPACE_BYTES", 0),
+        (search_tree, "_TEXT_BYTES", 1_500),
+    ],
+)
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_tree_is_whole_however_it_is_cut_up(proof, monkeypatch, module, name, value, threads):
+    monkeypatch.setattr(module, name, value)
+    wc.solve(instance("soft_30"), 10, proof=proof, threads=threads)
+    (claim,) = check(proof).claims
+    assert claim.lower == claim.upper == reference("soft_30")[10]
+    assert list(proof.parent.glob(".*")) == []
+
+
 def test_with_a_time_limit_the_size_limit_gives_an_interval(certify, proof, monkeypatch):
-    code = instance("soft_20")
-    result = wc.solve(code, 8, proof=proof)
+    code = instance("soft_30")
+    result = wc.solve(code, 10, proof=proof)
     monkeypatch.setattr(lines, "MAX_PROOF_BYTES", proof.stat().st_size // 2)
     ((lower, upper),) = certify(code, [result], Clock(600))
     assert lower == result.error < upper < 1.2 * lower
+    assert proof.read_text().count("lemma") == 2  # a single leaf, and only the last of the trees
 
 
 @pytest.mark.parametrize("limit", [100, 1_000, 2_000])

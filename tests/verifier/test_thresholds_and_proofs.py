@@ -126,7 +126,7 @@ def test_an_interval_is_certified_as_far_as_its_verdicts_need(out_of_reach, tmp_
 
 @pytest.mark.parametrize("interval", [None, (Fraction(1, 28), Fraction(1, 2))])
 def test_no_verdict_says_more_than_the_certificate(interval, monkeypatch, tmp_path):
-    monkeypatch.setattr("worstcase.solver.certify.write_proof", lambda *_: [interval])
+    monkeypatch.setattr("worstcase.solver.certify.write_proof", lambda *_, **__: [interval])
     row = verify("fano", s=1, claims="bibd_formula", proof=tmp_path / "p")[1]
     assert (row.lower, row.upper) == (interval or (0, 1)) and row["bibd_formula"].verdict == "undecided"
 
@@ -137,7 +137,7 @@ def test_a_certificate_does_not_settle_a_formula_by_that_formula(out_of_reach, t
 
 
 def test_verdicts_are_delivered_when_the_certificate_fails(monkeypatch, cli, tmp_path):
-    def fail(*_):
+    def fail(*_, **__):
         raise wc.InputError("the disk is full")
 
     monkeypatch.setattr("worstcase.solver.certify.write_proof", fail)

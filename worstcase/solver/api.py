@@ -36,6 +36,7 @@ from worstcase.support.numbers import short_repr
 
 METHODS = ("auto", "survivor", "straggler", "brute", *sampling.METHODS)
 MOST_THREADS = 1024
+PROOF_SHARE = 2 / 3  # of a time limit
 FilePath = str | os.PathLike[str]
 
 
@@ -140,11 +141,18 @@ def curve(
         if checkpoint is not None and os.path.realpath(checkpoint) == os.path.realpath(proof):
             raise InputError("the proof and the checkpoint need a file each")
         with one_blas_thread():
-            write = prepare(code, fixed, sizes, proof, is_exact=time_limit is None and not question.is_asked)
+            write = prepare(
+                code,
+                fixed,
+                sizes,
+                proof,
+                is_exact=time_limit is None and not question.is_asked,
+                threads=threads,
+            )
     saved = (
         None if checkpoint is None else Checkpoint(checkpoint, code.gram, fixed.name if fixed else OPTIMAL)
     )
-    reserved = 0.0 if proof is None or time_limit is None else max(0.0, clock.remaining() / 2)
+    reserved = 0.0 if proof is None or time_limit is None else PROOF_SHARE * clock.left()
     clock.deadline -= reserved
     settings = clock, method, shortcuts, seed
     planner = FixedPlanner(*settings, fixed) if fixed else Planner(*settings)

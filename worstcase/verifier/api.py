@@ -94,7 +94,9 @@ def judge_code(
         try:
             with clock.catching_interrupts():
                 step = clock.within(share * clock.left())
-                curve = certifying.certified(plan, curve, bounds_on_intervals(curve), proof, step)
+                curve = certifying.certified(
+                    plan, curve, bounds_on_intervals(curve), proof, step, searcher.threads
+                )
         except InputError as error:
             failure = error
     evidence, checks = evidence_of(curve, sizes), []

@@ -40,7 +40,9 @@ def prepare(code: Code, sizes: list[int], path: FilePath, clock: Clock) -> "Plan
         return require_provable(code, sizes, is_exact=clock.left() == math.inf)
 
 
-def certified(plan: "Plan", found: Curve, checks: Iterable[Check], path: FilePath, clock: Clock) -> Curve:
+def certified(
+    plan: "Plan", found: Curve, checks: Iterable[Check], path: FilePath, clock: Clock, threads: int | None
+) -> Curve:
     """Write the certificate, and return what both it and the search prove.
 
     An exact error is certified as such, and an interval only as far as the verdicts of ``checks`` need.
@@ -55,7 +57,7 @@ def certified(plan: "Plan", found: Curve, checks: Iterable[Check], path: FilePat
         return result if result.status == "optimal" else replace(result, upper=enough)
 
     with one_blas_thread(), jit.waiting(clock):
-        intervals = write_proof(plan, list(map(aim, found)), path, clock)
+        intervals = write_proof(plan, list(map(aim, found)), path, clock, threads=threads)
     results = []
     for result, interval in zip(found, intervals, strict=True):
         lower, upper = interval or (Fraction(0), Fraction(1))

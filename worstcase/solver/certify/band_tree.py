@@ -1,6 +1,7 @@
 """The band search's own tree, written down: each node is one node of that search, with its log on."""
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -42,7 +43,16 @@ class BandTree(Tree):
         tube[:, HIGH] = self._product.n2
         return tube
 
+    def grow(self, node: NDArray, seconds: float) -> list[bytes | NDArray]:
+        deadline, stack, lines = time.monotonic() + seconds, [node], list[bytes]()
+        while stack and (not lines or time.monotonic() < deadline):
+            text, children = self.expand(stack.pop())
+            lines.append(text)
+            stack += reversed(children)
+        return [*lines, *reversed(stack)]
+
     def expand(self, node: NDArray) -> tuple[bytes, Sequence[NDArray]]:
+        """The lines of a node, and its children."""
         tubes, space = np.stack([node, node]), self._space
         space.trail[:] = -1
         size, _, found = search(tubes, np.zeros(2), 1, self._m, self._limit, 1, space)
@@ -84,7 +94,7 @@ class BandTree(Tree):
         """With its exact potentials, the bound on one band is its conductance. That may lower the target."""
         cells = self._product.band(*tube[:, LOW])
         error = self._product.error(self._product.conductance(cells))
-        self.aim(min(self.target, self.columns.k * (1 - error)))
+        self.lower_target(self.columns.k * (1 - error))
         return _tube_leaf(0, self._product.potentials(cells), [])
 
 

@@ -11,8 +11,9 @@ import numpy as np
 from worstcase.codes import Gram
 from worstcase.proofs.blocks import Block
 from worstcase.proofs.document import spelled
-from worstcase.proofs.residuals import exponent
+from worstcase.proofs.residuals import Residuals, exponent
 from worstcase.solver.exact.values import complement, decoder
+from worstcase.solver.search.scaled import Scaled, scale
 
 _LARGEST_WEIGHTS = (1e4, 1e13)
 
@@ -38,6 +39,17 @@ class Columns:
     @cached_property
     def sums(self) -> np.ndarray:
         return (self.gram.sums / 2**self.exponent).astype(np.float64)
+
+    @cached_property
+    def scaled(self) -> Scaled:
+        return scale(self.gram)
+
+    @cached_property
+    def residuals(self) -> np.ndarray:
+        """The very integers of the checker's `Residuals` at the root, but with the target first."""
+        columns = list(range(self.size))
+        rows, _ = Residuals(self.block, columns).rows(columns)
+        return np.roll(np.frombuffer(b"".join(rows), "<i8").reshape(len(rows), -1), 1, (0, 1))
 
     @cached_property
     def lengths(self) -> np.ndarray:
@@ -74,12 +86,12 @@ def exact_decoder(gram: Gram, survivors: Sequence[int]) -> tuple[Fraction, bytes
     """`Columns.exact`, for a Gram matrix of scale 1."""
     if not survivors:
         return Fraction(0), line("decoder", [])
-    optimal, scale = decoder(gram, complement(gram.n, survivors)), 1
+    optimal, unit = decoder(gram, complement(gram.n, survivors)), 1
     for weight in optimal:
-        if scale % weight.denominator:
-            scale = math.lcm(scale, weight.denominator)
-    weights = [optimal[j].numerator * (scale // optimal[j].denominator) for j in survivors]
-    gain = Fraction(sum(map(mul, weights, gram.sums[list(survivors)].tolist())), scale)
+        if unit % weight.denominator:
+            unit = math.lcm(unit, weight.denominator)
+    weights = [optimal[j].numerator * (unit // optimal[j].denominator) for j in survivors]
+    gain = Fraction(sum(map(mul, weights, gram.sums[list(survivors)].tolist())), unit)
     common = math.gcd(*weights) or 1
     return gain, line("decoder", [spelled(weight // common) for weight in weights])
 

@@ -1,10 +1,10 @@
 """From a search's results to a proof, and back to what can be reported."""
 
-import dataclasses
 import math
 import os
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from worstcase.codes import Code
@@ -19,7 +19,7 @@ from worstcase.support import jit
 from worstcase.support.clock import Clock, OutOfTime
 from worstcase.support.files import require_writable
 
-Writer = Callable[[Sequence[Result], Clock], Sequence[Interval | None]]
+Writer = Callable[[Sequence[Result], Question, Clock], Sequence[Interval | None]]
 
 _WIDENING = Fraction(1, 50)  # of an interval's width: room for the rounding of a bound without a tree
 _BYTES_PER_NODE = 5_000  # of the search. Several times what its tree takes as a proof
@@ -28,7 +28,12 @@ _NAMED = 12
 
 
 def prepare(
-    code: Code, fixed: FixedDecoder | None, sizes: list[int], path: str | os.PathLike[str], is_exact: bool
+    code: Code,
+    fixed: FixedDecoder | None,
+    sizes: list[int],
+    path: str | os.PathLike[str],
+    is_exact: bool,
+    threads: int | None,
 ) -> Writer:
     """Before the search: raise `InputError` if no proof can be written, or return what will write it."""
     require_writable(path)
@@ -36,9 +41,17 @@ def prepare(
         from worstcase.solver.fixed.proof import write_fixed_proof
 
         require_matrix(code)
-        return lambda aims, clock: write_fixed_proof(code, fixed, aims, path, clock)
+        return lambda found, question, clock: write_fixed_proof(
+            code, fixed, [replace(each, upper=_enough(each, question)) for each in found], path, clock
+        )
     plan = require_provable(code, sizes, is_exact=is_exact)
-    return lambda aims, clock: write_proof(plan, aims, path, clock, _interval_bytes(aims, clock))
+
+    def write(found: Sequence[Result], question: Question, clock: Clock) -> Sequence[Interval | None]:
+        aim = _wanted if 0 < clock.remaining() < math.inf else _enough
+        aims = [replace(result, upper=aim(result, question)) for result in found]
+        return write_proof(plan, aims, path, clock, _interval_bytes(found, clock), threads)
+
+    return write
 
 
 def certify(write: Writer, found: Curve, question: Question, clock: Clock, progress: bool | None) -> Curve:
@@ -47,37 +60,34 @@ def certify(write: Writer, found: Curve, question: Question, clock: Clock, progr
     Nothing that the search found is lost: where the file shows less, a `WeakProofWarning` holds it, and if
     there is no file, a `ProofError` does.
     """
-    aims = [dataclasses.replace(result, upper=_enough(result, question)) for result in found]
     try:
         with show_writing(progress), jit.waiting(clock):
-            certified = write(aims, clock)
+            certified = write(found.results, question, clock)
     except (WorstcaseError, OutOfTime, KeyboardInterrupt) as cause:
         if isinstance(cause, KeyboardInterrupt):
             clock.interrupt()
         failure = ProofError(
             str(cause) if isinstance(cause, WorstcaseError) else "no proof was written: it was stopped"
         )
-        results = (dataclasses.replace(result, interrupted=clock.interrupted) for result in found)
-        failure.curve = dataclasses.replace(found, results=tuple(results))
+        results = (replace(result, interrupted=clock.interrupted) for result in found)
+        failure.curve = replace(found, results=tuple(results))
         raise failure from cause
     reported, weaker, missing = [], [], []
-    for result, aim, interval in zip(found, aims, certified, strict=True):
+    for result, interval in zip(found, certified, strict=True):
         lower, upper = interval or (result.lower, result.upper)
         if interval is None:
             missing.append(result.s)
-        elif upper > aim.upper:
+        elif upper > _enough(result, question):
             weaker.append(result)
         status = question.status(lower, upper)
         reported.append(
-            dataclasses.replace(
-                result, status=status, lower=lower, upper=upper, interrupted=clock.interrupted
-            )
+            replace(result, status=status, lower=lower, upper=upper, interrupted=clock.interrupted)
         )
     if weaker or missing:
         warning = WeakProofWarning(_shortfall(weaker, missing))
         warning.curve = found
         warnings.warn(warning, stacklevel=3)
-    return dataclasses.replace(found, results=tuple(reported))
+    return replace(found, results=tuple(reported))
 
 
 def _enough(result: Result, question: Question) -> Fraction:
@@ -90,12 +100,21 @@ def _enough(result: Result, question: Question) -> Fraction:
     return min(ends)
 
 
+def _wanted(result: Result, question: Question) -> Fraction:
+    """The upper end that the search was after. Within a time limit, the trees carry on towards it."""
+    if result.status != "limit" or result.holds is not None:
+        return _enough(result, question)
+    return min(result.upper, max((1 + (question.gap or 0)) * result.lower, result.at_most or Fraction(0)))
+
+
 def _interval_bytes(found: Sequence[Result], clock: Clock) -> float:
     """Trees keep in proportion to the search: a bound that it had for nothing may be out of their reach."""
+    if clock.remaining() < math.inf:
+        return math.inf
     effort = _LEAST_BYTES + _BYTES_PER_NODE * sum(result.nodes for result in found)
     if any(result.status == "gap" or (result.holds and result.status != "optimal") for result in found):
         return max(INTERVAL_BYTES, effort)
-    return INTERVAL_BYTES if clock.remaining() < math.inf else min(INTERVAL_BYTES, effort)
+    return min(INTERVAL_BYTES, effort)
 
 
 def _shortfall(weaker: list[Result], missing: list[int]) -> str:

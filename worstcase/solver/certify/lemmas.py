@@ -2,19 +2,22 @@
 
 import math
 import time
-from contextlib import suppress
+from collections.abc import Iterable
+from contextlib import ExitStack, closing, suppress
 from fractions import Fraction
+from itertools import chain
 
 from worstcase.proofs.document import spelled
 from worstcase.solver.certify.columns import line
+from worstcase.solver.certify.draft import COPY_SECONDS, Draft
 from worstcase.solver.certify.output import ProofFile, TooLarge
 from worstcase.solver.certify.plan import Subject
 from worstcase.solver.certify.recovery import recovery_lemma
+from worstcase.solver.runs.rungs import Rungs
 from worstcase.support.clock import GRACE, Clock, OutOfTime
+from worstcase.support.numbers import rounded_up
 
-_FIRST_STEP = 1 / 32  # of the way to the goal
-_GROWTH, _CAUTION = 3.0, 0.6  # of one tree over the last; and the share of what is left that one aims at
-_ERROR_STEP = Fraction(1, 10**9)  # a bound that is not exact is a multiple of this
+_FRAME_BYTES = 100  # about, of the lines that open and close a lemma
 
 
 def share(clock: Clock, fraction: float) -> Clock:
@@ -25,80 +28,91 @@ def share(clock: Clock, fraction: float) -> Clock:
 class Lemma:
     """Raises ``gain``, what is proved so far for a block and a budget, towards ``goal``."""
 
-    def __init__(self, subject: Subject, budget: int, goal: Fraction, out: ProofFile) -> None:
-        self.subject, self.budget, self.goal, self._out = subject, budget, goal, out
+    def __init__(self, subject: Subject, budget: int, goal: Fraction, out: ProofFile, threads: int) -> None:
+        self.subject, self.budget, self.goal = subject, budget, goal
+        self._out, self._threads = out, threads
         self.gain = Fraction(0)
 
     @property
     def is_done(self) -> bool:
         return self.gain >= self.goal
 
-    def prove_goal(self, clock: Clock, size: float = math.inf) -> None:
+    def prove_goal(self, clock: Clock, *, size: float = math.inf, tree_seconds: float = math.inf) -> None:
         """Write the whole proof of the goal, unless the clock stops first. May raise `TooLarge`."""
         if self.is_done or clock.stopped():
             return
         is_quick = self.subject.is_quick(self.budget)
         if not is_quick and (lemma := recovery_lemma(self.subject, self.budget, self.goal, clock)):
-            self.write(*lemma, self.goal)
-        else:
-            self._write_tree(self.goal, clock, size)
+            self._write(lemma[0], [lemma[1]], self.goal)
+            return
+        with suppress(OutOfTime), closing(self._draft(self.goal, clock.within(tree_seconds), size)) as draft:
+            self._write_tree(draft)
 
     def approach_goal(self, clock: Clock, size: float) -> None:
-        """Write trees for rising targets, each a few times the last in size, in ``size`` bytes in all.
-
-        The logarithm of a tree's size is taken to grow evenly with its target.
-        """
-        step, before = _FIRST_STEP * float(self.goal - self.gain), 0
-        while not (self.is_done or clock.stopped()):
-            target = min(self.goal, self._rounded(self.gain + Fraction(step)) + _ERROR_STEP * self.subject.k)
-            began, room = time.monotonic(), self._out.room
-            with suppress(TooLarge):
-                self._write_tree(target, clock, size)
-            if not (spent := room - self._out.room):
-                return
-            size -= spent
-            affordable = _CAUTION * min(size / spent, clock.left() / max(time.monotonic() - began, 1e-6))
-            if affordable <= 1:
-                return
-            wanted = affordable if affordable < _GROWTH**2 else _GROWTH
-            step *= min(2.0, math.log(wanted) / math.log(max(spent / (before or spent), 1.01)))
-            before = spent
+        """Climb down the search's ladder, and write the last tree that ends in time and in ``size`` bytes."""
+        rungs, byte_seconds = Rungs(float(self._error(self.gain)), self._floor), math.inf
+        best: Draft | None = None
+        try:
+            while not best or best.tree.target < self.goal:
+                began, seconds = time.monotonic(), min(clock.left(), size * byte_seconds)
+                rung = rungs.next(self._floor, seconds)
+                if rung is None and rungs.is_informed and rungs.seconds_at(self._floor) > seconds:
+                    break
+                target = self.goal if rung is None else self.subject.k * (1 - rung)
+                try:
+                    draft = self._draft(target, clock, size, math.inf if rung is None else rungs.most_nodes)
+                except OutOfTime:
+                    break
+                except TooLarge:
+                    if rung is None:
+                        break
+                    rungs.overran()
+                    continue
+                if best:
+                    best.close()
+                best, spent = draft, time.monotonic() - began + COPY_SECONDS * draft.size
+                byte_seconds = spent / draft.size
+                rungs.ended(self._error(target), draft.lines, spent)
+            if best:
+                with suppress(TooLarge):
+                    self._write_tree(best)
+        finally:
+            if best:
+                best.close()
 
     def bound_by_one_leaf(self, clock: Clock) -> None:
         """Write a bound that needs no branching. The clock only limits how long it is tuned."""
-        leaf = self.subject.single_leaf(self.budget, clock)
-        if leaf and (gain := self._rounded(leaf[1])) > self.gain:
-            self.write("tree", leaf[0], gain)
+        if leaf := self.subject.single_leaf(self.budget, clock):
+            self._write("tree", [leaf[0]], self.subject.k * (1 - rounded_up(self._error(leaf[1]))))
 
-    def write(self, rule: str, body: bytes, gain: Fraction) -> None:
-        """Write a lemma whose lines are all at hand."""
-        self._out.write(self._opening(rule) + body + line("proves", [spelled(gain)]))
-        self.gain = max(self.gain, gain)
+    @property
+    def _floor(self) -> float:
+        return float(self._error(self.goal))
 
-    def _write_tree(self, target: Fraction, clock: Clock, size: float) -> None:
-        """Write all of a tree or, if the clock stops, none."""
+    def _error(self, gain: Fraction) -> Fraction:
+        return 1 - gain / self.subject.k
+
+    def _draft(self, target: Fraction, clock: Clock, size: float, lines: float = math.inf) -> Draft:
+        """A whole tree. Raises `OutOfTime` or `TooLarge`."""
         if self.subject.node_seconds > clock.left() + GRACE:
-            return
-        tree, least_room = self.subject.tree(self.budget), self._out.room - size
+            raise OutOfTime
+        tree = self.subject.tree(self.budget)
         tree.aim(target)
-        with suppress(OutOfTime), self._out.all_or_nothing():
-            self._out.write(self._opening(tree.rule) + tree.preamble)
-            stack = [tree.root()]
-            while stack:
-                clock.check()
-                if self._out.room < least_room:
-                    raise TooLarge
-                text, children = tree.expand(stack.pop())
-                self._out.write(text)
-                stack += reversed(children)
-            self._out.write(line("proves", [spelled(tree.target)]))
-            self.gain = max(self.gain, tree.target)
-            if tree.target < target:  # the tree met a set with exactly this gain
-                self.goal = tree.target
+        with ExitStack() as on_failure:
+            draft = on_failure.enter_context(closing(Draft(tree, self._out.folder)))
+            draft.grow(self._threads, clock, min(size, self._out.room - _FRAME_BYTES), lines)
+            on_failure.pop_all()
+        if tree.target < target:  # it met a set with exactly this gain
+            self.goal = tree.target
+        return draft
 
-    def _opening(self, rule: str) -> bytes:
-        return line("lemma", [self.subject.index, self.budget, rule])
+    def _write_tree(self, draft: Draft) -> None:
+        self._write(draft.tree.rule, chain([draft.tree.preamble], draft.texts()), draft.tree.target)
 
-    def _rounded(self, gain: Fraction) -> Fraction:
-        step = _ERROR_STEP * self.subject.k
-        return gain // step * step
+    def _write(self, rule: str, body: Iterable[bytes], gain: Fraction) -> None:
+        if gain > self.gain:
+            opening = line("lemma", [self.subject.index, self.budget, rule])
+            with self._out.all_or_nothing():
+                for text in chain([opening], body, [line("proves", [spelled(gain)])]):
+                    self._out.write(text)
+            self.gain = gain

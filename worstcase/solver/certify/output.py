@@ -27,10 +27,13 @@ class TooLarge(Exception):
 
 
 class ProofFile:
-    """Appends to a seekable stream. ``reserved`` bytes of the limit are held back for later lines."""
+    """Appends to a seekable stream. ``reserved`` bytes of the limit are held back for later lines.
 
-    def __init__(self, stream: BinaryIO) -> None:
-        self._stream, self._digest = stream, hashlib.sha256()
+    Drafts belong in ``folder``: the usual place for temporary files may be small, or in memory.
+    """
+
+    def __init__(self, stream: BinaryIO, folder: str | None = None) -> None:
+        self._stream, self._digest, self.folder = stream, hashlib.sha256(), folder
         self._size = 0
         self.reserved = 0
 
@@ -69,7 +72,7 @@ def proof_file(path: str | os.PathLike[str]) -> Iterator[ProofFile]:
     """A proof that appears at ``path`` whole or not at all. A pipe or device gets a copy at the end."""
     with atomic_write(path) as stream:
         if os.path.isfile(stream.name):
-            yield ProofFile(stream)
+            yield ProofFile(stream, os.path.dirname(stream.name))
             return
         with tempfile.TemporaryFile() as spool:
             yield ProofFile(spool)

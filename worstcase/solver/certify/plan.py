@@ -13,21 +13,19 @@ from worstcase.errors import InputError
 from worstcase.proofs import lines
 from worstcase.proofs.blocks import Block, split
 from worstcase.proofs.matrix import MAX_GRAM_BITS, field_bytes
-from worstcase.proofs.trees import all_sets
 from worstcase.solver.bands import BandEngine, Product, find_product
 from worstcase.solver.certify.band_tree import BandTree
 from worstcase.solver.certify.columns import Columns
-from worstcase.solver.certify.leaves import Form, Schur
-from worstcase.solver.certify.losses import Inverse, invert
+from worstcase.solver.certify.inverse import invert
 from worstcase.solver.certify.output import largest_entry, matrix_bytes
+from worstcase.solver.certify.root_leaf import root_leaf
 from worstcase.solver.certify.search_tree import SearchTree
 from worstcase.solver.certify.tree import Tree, forecast
 from worstcase.solver.exact.valuation import valuation_seconds
 from worstcase.solver.exact.values import complement
 from worstcase.solver.search import local
-from worstcase.solver.search.advice import Adviser
 from worstcase.solver.search.ceiling import Ceiling
-from worstcase.solver.search.scaled import Scaled, scale
+from worstcase.solver.search.scaled import Inverse, scale
 from worstcase.support.clock import Clock, OutOfTime
 
 MAX_SURVIVORS = 1_000  # of a block that has no closed form
@@ -55,20 +53,8 @@ class Subject(Columns):
         return invert(self)
 
     @cached_property
-    def _problem(self) -> Scaled:
-        return scale(self.gram)
-
-    @cached_property
-    def _adviser(self) -> Adviser:
-        return Adviser(self._problem)
-
-    @cached_property
     def _ceiling(self) -> Ceiling:
-        return Ceiling(self._problem)
-
-    @cached_property
-    def _schur(self) -> Schur:
-        return Schur.of(self.block)
+        return Ceiling(self.scaled)
 
     @cached_property
     def node_seconds(self) -> float:
@@ -90,15 +76,14 @@ class Subject(Columns):
             return BandTree(self, budget, self._product)
         is_few = self.block.most_lost(budget) <= min(10, max(4, self.size // 10))  # as in the search
         inverse = self._inverse if is_few and not self.has_few_sets(budget) else None
-        return SearchTree(self, budget, self._schur, self._adviser, inverse)
+        return SearchTree(self, budget, inverse)
 
     def single_leaf(self, budget: int, clock: Clock) -> tuple[bytes, Fraction] | None:
         """A tree with no branch and its gain, from the bound that needs no search, tuned while time lasts."""
-        root = all_sets(self.block, budget)
-        if root.lost == len(root.free):
+        lost = self.block.most_lost(budget)
+        if max(self.block.costs) > budget or lost == self.size:
             return None
-        _, weights, multipliers = self._ceiling.proposal(root.lost, clock.stopped)
-        return Form(self, self._schur.at(root), root.lost).concave(weights[root.free], multipliers[root.free])
+        return root_leaf(self, lost, *self._ceiling.proposal(lost, clock.stopped)[1:])
 
     def guess(self, budget: int, deadline: float) -> Fraction:
         """The gain of a bad set. It need not be the worst: a tree corrects its target."""

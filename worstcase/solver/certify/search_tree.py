@@ -1,108 +1,161 @@
-"""The tree of the general search, which fits every matrix.
+"""The tree of the general search, which fits every matrix. The kernel writes all of it but the ties."""
 
-A node is the checker's own, with the same Schur complement. The search's kernel chooses the numbers of each
-bound, and the branch. Nothing rests on its arithmetic: where rounding spoils a leaf, the tree branches on.
-"""
-
-from collections.abc import Sequence
+import time
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from worstcase.proofs.trees import Sets, all_sets
-from worstcase.solver.certify.columns import Columns, line
-from worstcase.solver.certify.leaves import Form, Schur
-from worstcase.solver.certify.losses import Inverse
+from worstcase.proofs.residuals import exponent
+from worstcase.solver.certify.columns import Columns
 from worstcase.solver.certify.tree import Tree
-from worstcase.solver.search.advice import Adviser, Memory, Relaxed, Scores
+from worstcase.solver.runs.pools import SEARCH_BYTES
+from worstcase.solver.search import workspace
+from worstcase.solver.search.engine import ENTRIES_BETWEEN_CLOCK_CHECKS
+from worstcase.solver.search.kernels import layout, text, tree
+from worstcase.solver.search.kernels.proving import prove
+from worstcase.solver.search.kernels.survivor import FIRST_SHRINKAGE
+from worstcase.solver.search.scaled import Inverse
+from worstcase.solver.search.symmetry import Symmetry
+from worstcase.support.numbers import float_below
 
-_NEAR = 1e-5  # more than the checker's rounding adds to the error of well-conditioned columns
 _TIE = 1e-9  # a gain this close to the target, relatively, goes to exact arithmetic
-_FIXED_SHARE = 0.2  # of the free columns: fixing fewer does not repay the checking of one more line
-_FEW_LOSSES = 3  # with no more to come, a loss leaf is tried first
+_TEXT_BYTES = 2**18
 
 
 class _Node(NamedTuple):
-    sets: Sets
-    schur: Schur
-    inverse: Inverse | None
-    memory: Memory | None = None
-    tried: int = -1  # so many safe columns were found not to suffice
+    """The decisions that lead to it, and where its trial decoder starts."""
 
-    def keeping(self, columns: list[int]) -> "_Node":
-        sets = self.sets.keeping(columns)
-        return self._replace(sets=sets, schur=self.schur.at(sets))
-
-    def losing(self, columns: list[int]) -> "_Node":
-        sets, inverse = self.sets.losing(columns), self.inverse and self.inverse.losing(columns)
-        return self._replace(sets=sets, schur=self.schur.at(sets), inverse=inverse)
+    path: np.ndarray
+    vectors: np.ndarray  # [vector, column], from the decoder on
+    prices: np.ndarray
+    shrinkage: float = FIRST_SHRINKAGE
+    pace: float = 0.0
 
 
-Expansion = tuple[bytes, Sequence[_Node]]
+class _Preorder:
+    """Puts each lost branch, which the kernel takes first, after its safe sibling."""
+
+    def __init__(self) -> None:
+        self._backwards: list[bytes | _Node] = []
+        self._open: list[list[bytes | _Node]] = [[]]  # for each level, its lines but those of lost branches
+
+    def add(self, part: bytes | _Node) -> None:
+        self._open[-1].append(part)
+
+    def close(self) -> None:
+        self._backwards += reversed(self._open.pop())
+
+    def read(self, written: bytes) -> None:
+        *marked, rest = written.split(bytes([text.MARK]))
+        for lines in marked:
+            self.add(lines[:-1])
+            self._open.append([]) if lines[-1] == text.OPEN else self.close()
+        if rest:
+            self.add(rest)
+
+    def parts(self) -> list[bytes | _Node]:
+        return self._backwards[::-1]
 
 
 class SearchTree(Tree):
-    def __init__(
-        self, columns: Columns, budget: int, schur: Schur, adviser: Adviser, inverse: Inverse | None
-    ) -> None:
+    def __init__(self, columns: Columns, budget: int, inverse: Inverse | None) -> None:
         super().__init__(columns, budget)
-        self._schur, self._adviser, self._inverse = schur, adviser, inverse
+        self._inverse = inverse
+        self._idle: list[tuple[layout.Workspace, layout.Ledger]] = []
+
+    @property
+    def most_threads(self) -> int:
+        size = self.columns.size
+        return SEARCH_BYTES // (2 * workspace.levels(size, self.lost) * workspace.level_bytes(size))
 
     def root(self) -> _Node:
-        sets = all_sets(self.columns.block, self.budget)
-        return _Node(sets, self._schur.at(sets), self._inverse)
-
-    def expand(self, node: _Node) -> Expansion:
-        sets, lost = node.sets, node.sets.lost
-        if lost == len(sets.free):
-            return self._decoder(sorted(sets.safe), is_worst=True) or b"", ()
-        if node.inverse and lost <= _FEW_LOSSES:
-            weights, column = node.inverse.leaf_weights(sets.free, lost, self.float_target)
-            if weights:
-                return line("loss", weights), ()
-            if lost == 1:  # that bound is exact
-                return _branch(node, column)
-        form, error = Form(self.columns, node.schur, lost), 1 - self.float_target / self.columns.k
-        if len(sets.safe) > node.tried and form.unit[-1, -1] <= error + _NEAR:
-            if leaf := self._decoder(sorted(sets.safe), is_worst=False):
-                return leaf, ()
-            node = node._replace(tried=len(sets.safe))
-        advice, memory = self._adviser.advise(form.places[:-1], form.unit, lost, error, node.memory)
-        node = node._replace(memory=memory)
-        return (
-            self._score(node, form, advice) if isinstance(advice, Scores) else self._relax(node, form, advice)
-        )
+        vectors = np.zeros((layout.VECTORS - layout.DECODER, self.columns.size))
+        return _Node(np.zeros(0, np.int64), vectors, np.zeros(layout.DIMENSIONS))
 
     def stratum(self, node: _Node) -> int:
-        return node.sets.budget
+        return int(self.columns.costs[node.path[node.path >= 0]].sum())
 
-    def _score(self, node: _Node, form: Form, advice: Scores) -> Expansion:
-        """Close the node by its scores; or fix the columns with low ones; or branch on the highest."""
-        weights, shifts, by_survivors = advice
-        numbers, order, count = form.scores(weights, shifts, by_survivors, self.target)
-        if count == form.size:
-            return line("scores", numbers), ()
-        if count < _FIXED_SHARE * form.size:
-            return _branch(node, order[-1])
-        fixed = order[:count]
-        if by_survivors:  # those that the budget pays for
-            del fixed[np.count_nonzero(self.columns.costs[fixed].cumsum() <= node.sets.budget) :]
-        return line("scores", numbers + fixed), [node.losing(fixed) if by_survivors else node.keeping(fixed)]
+    def grow(self, node: _Node, seconds: float) -> list[bytes | _Node]:
+        try:
+            space, ledger = self._idle.pop()
+        except IndexError:
+            space, ledger = self._allocate()
+        self._load(space, ledger, node)
+        deadline, order, terms = time.monotonic() + seconds, _Preorder(), ledger.terms[0]
+        entries, verdict = ENTRIES_BETWEEN_CLOCK_CHECKS if seconds else 1, tree.PAUSED
+        while verdict not in (tree.FINISHED, tree.TOO_DEEP):
+            terms["error"], terms["written"] = float_below(1 - self.target / self.columns.k), 0
+            verdict = prove(space, ledger, entries)
+            order.read(ledger.text[: terms["written"]].tobytes())
+            if verdict in (tree.LEAF, tree.NEAR_TIE):
+                self._settle(space, verdict == tree.LEAF, order)
+            if time.monotonic() > deadline:
+                if verdict == tree.PAUSED:
+                    break
+                entries = 1  # a node that has just been settled must not be left open
+        for unfinished in [] if verdict == tree.FINISHED else _unload(space):
+            order.add(unfinished)
+            order.close()
+        self._idle.append((space, ledger))
+        return order.parts()
 
-    def _relax(self, node: _Node, form: Form, advice: Relaxed) -> Expansion:
-        if advice.multipliers is not None and (leaf := form.concave(advice.weights, advice.multipliers)):
-            text, gain = leaf
-            if gain >= self.target:
-                return text, ()
-        return _branch(node, node.sets.free[advice.branch])
+    def _allocate(self) -> tuple[layout.Workspace, layout.Ledger]:
+        columns, size = self.columns, self.columns.size
+        space = workspace.allocate(columns.scaled, self.lost, self._inverse, Symmetry.none(size), True)
+        terms, levels = np.zeros(1, layout.TERMS), len(space.nodes)
+        terms["whole"] = float_below(columns.k * Fraction(4) ** (exponent(columns.k) - 31))
+        terms["inverse_error"] = self._inverse.measured_error if self._inverse else 0.0
+        return space, layout.Ledger(
+            terms=terms,
+            accounts=np.zeros(levels, layout.ACCOUNT),
+            forms=np.zeros((levels, size + 1, size + 1), np.int64),
+            lead=np.zeros(size + 1, np.int64),
+            costs=columns.costs,
+            cheapest=np.argsort(columns.costs),
+            text=np.zeros(_TEXT_BYTES, np.uint8),
+        )
 
-    def _decoder(self, safe: list[int], is_worst: bool) -> bytes | None:
-        """A leaf on the safe columns alone. It is exact only in a tie, or where floats cannot tell."""
-        gain, weights = self.columns.estimate(safe)
-        if gain > self.float_target and (leaf := self.columns.short_decoder(safe, weights, self.target)):
-            return leaf
-        return self.settle(safe, is_worst) if is_worst or gain > self.float_target * (1 - _TIE) else None
+    def _load(self, space: layout.Workspace, ledger: layout.Ledger, node: _Node) -> None:
+        """Put the root at level 0. The kernel follows the node's path from there."""
+        size, root, rules = self.columns.size, space.nodes[0], space.rules[0]
+        space.workers[0] = space.slots[0] = np.arange(size)
+        space.path[: len(node.path)], ledger.terms["replay"] = node.path, len(node.path)
+        space.vectors[0, layout.DECODER :, :size], space.prices[0] = node.vectors, node.prices
+        root["free"], root["depth"], root["bound"] = size, 0, 1.0
+        root["shrinkage"], root["pace"] = node.shrinkage, node.pace
+        ledger.forms[0], ledger.accounts[0] = self.columns.residuals, (size + 1, self.budget, False)
+        rules["level"] = 0
+        if self._inverse:
+            rules["use_inverse"], rules["inverse_credit"] = True, workspace.INVERSE_TRIAL
+            space.matrices[0, layout.INVERSE, :size, :size] = self._inverse.bordered[:size, :size]
+            space.vectors[0, layout.WEIGHT, :size] = self._inverse.bordered[size, :size]
+            root["floor"] = self._inverse.floor
+
+    def _settle(self, space: layout.Workspace, is_worst: bool, order: _Preorder) -> None:
+        """Try a leaf on the safe columns alone. It is exact only in a tie, or where floats cannot tell."""
+        level = space.rules["level"][0]
+        safe, target = np.flatnonzero(space.slots[level] == layout.KEPT).tolist(), self.target
+        (gain, weights), leaf = self.columns.estimate(safe), None
+        if gain > float(target):
+            leaf = self.columns.short_decoder(safe, weights, target)
+        if not leaf and (is_worst or gain > float(target) * (1 - _TIE)):
+            exact, exact_leaf = self.columns.exact(safe)
+            if is_worst or exact >= target:
+                self.lower_target(exact)
+                leaf = exact_leaf
+        if leaf:
+            order.add(leaf)
+            space.nodes["bound"][level] = workspace.CLOSED
 
 
-def _branch(node: _Node, column: int) -> Expansion:
-    return line("branch", [column]), [node.keeping([column]), node.losing([column])]
+def _unload(space: layout.Workspace) -> list[_Node]:
+    """What a paused kernel has yet to do, deepest first."""
+    nodes = []
+    for level, (path, _) in enumerate(workspace.unload(space)):
+        state, vectors = space.nodes[level], np.zeros((layout.VECTORS - layout.DECODER, len(space.path)))
+        free = state["free"]
+        vectors[:, space.workers[level, :free]] = space.vectors[level, layout.DECODER :, :free]
+        prices = space.prices[level].copy()
+        nodes.append(_Node(np.array(path, np.int64), vectors, prices, state["shrinkage"], state["pace"]))
+    return nodes[::-1]

@@ -1,9 +1,8 @@
 """What every kind of proof tree offers, and a forecast of its size."""
 
-import math
 import random
+import threading
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -26,28 +25,35 @@ class Tree(ABC):
     def __init__(self, columns: Columns, budget: int) -> None:
         self.columns, self.budget = columns, budget
         self.lost = columns.block.most_lost(budget)
+        self._lock = threading.Lock()
         self.aim(Fraction(0))
 
+    @property
+    def most_threads(self) -> int:
+        """That may call `grow` at once."""
+        return 1
+
     def aim(self, target: Fraction) -> None:
-        self.target, self.float_target = target, math.nextafter(float(target), math.inf)
+        self.target = target
+
+    def lower_target(self, gain: Fraction) -> None:
+        with self._lock:
+            if gain < self.target:
+                self.aim(gain)
 
     @abstractmethod
     def root(self) -> Any: ...
 
     @abstractmethod
-    def expand(self, node: Any) -> tuple[bytes, Sequence[Any]]:
-        """The line of a node, and its children."""
+    def grow(self, node: Any, seconds: float) -> list[Any]:
+        """A node's subtree in preorder: lines, as bytes, and the nodes for which there was no time.
+
+        With no time it takes a single step.
+        """
 
     def stratum(self, node: Any) -> int:
         """Nodes of one depth and stratum have subtrees of similar size."""
         return 0
-
-    def settle(self, safe: Sequence[int], is_worst: bool) -> bytes | None:
-        """An exact leaf, if the safe columns reach the target or are the node's worst set."""
-        gain, leaf = self.columns.exact(safe)
-        if gain < self.target and is_worst:
-            self.aim(gain)
-        return leaf if gain >= self.target else None
 
 
 def forecast(tree: Tree, most: float, clock: Clock) -> float:
@@ -61,9 +67,10 @@ def forecast(tree: Tree, most: float, clock: Clock) -> float:
         for weight, node in level:
             if clock.stopped() or size > most:
                 return size
-            text, children = tree.expand(node)
-            size += weight * len(text)
-            for child in children:
+            for child in tree.grow(node, 0.0):
+                if isinstance(child, bytes):
+                    size += weight * len(child)
+                    continue
                 key = tree.stratum(child), rng.randrange(_SAMPLES_PER_STRATUM)
                 total, sample = below.get(key, (0.0, child))
                 below[key] = total + weight, child if rng.random() * (total + weight) < weight else sample

@@ -6,7 +6,7 @@ import os
 import time
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from worstcase.errors import InputError
 from worstcase.proofs.blocks import least_totals
@@ -17,10 +17,13 @@ from worstcase.solver.certify.output import ProofFile, TooLarge, matrix_lines, p
 from worstcase.solver.certify.plan import Plan, Subject, too_large
 from worstcase.solver.certify.witnesses import Witness, witness
 from worstcase.support.clock import Clock, OutOfTime
+from worstcase.support.cores import available_cores
 
 INTERVAL_BYTES = 128 * 2**20  # for trees that only narrow an interval: a few minutes of checking
 _CLAIMS_GRACE = 0.8  # seconds after a stop that may go into the matrix and the exact decoders
 _LEAF_GRACE = 0.3  # and after those, into tuning trees of one leaf; as much again into writing them
+_REACHING_SHARE, _TUNING_SHARE = 0.7, 0.1  # of the time left: for worst cases, and then for single leaves
+_SLOWER = 4  # than the search, at most, for a tree that is like the search's own
 _LEAF_SECONDS = 6e-10  # times the cube of the number of columns, for eigenvalues that nothing interrupts
 
 T = TypeVar("T")
@@ -38,6 +41,14 @@ class Aim(Protocol):
     def upper(self) -> Fraction: ...
     @property
     def stragglers(self) -> tuple[int, ...]: ...
+    @property
+    def seconds(self) -> float: ...
+
+
+class _Goal(NamedTuple):
+    gain: Fraction
+    is_worst_case: bool
+    seconds: float  # that the search took
 
 
 class _Later(Clock):
@@ -57,6 +68,7 @@ def write_proof(
     path: str | os.PathLike[str],
     clock: Clock,
     interval_bytes: float = INTERVAL_BYTES,
+    threads: int | None = None,
 ) -> list[Interval | None]:
     """Write one proof for all the results, and return the interval that it certifies for each.
 
@@ -74,7 +86,7 @@ def write_proof(
                 out.write(line("equal", [index]))
             witnesses = _witnesses(plan, list(by_size.values()), claiming)
             out.reserved = sum(len(text) + 2 * len(spelled(error)) + 50 for error, text in witnesses.values())
-            lemmas = _lemmas(plan, [by_size[s] for s in witnesses], out, clock)
+            lemmas = _lemmas(plan, [by_size[s] for s in witnesses], out, clock, threads or available_cores())
             is_exact = clock.remaining() == math.inf and all(r.status == "optimal" for r in results)
             _prove(lemmas, out, clock, is_exact, interval_bytes)
             totals, out.reserved = _totals(plan, list(lemmas)), 0
@@ -107,30 +119,34 @@ def _witnesses(plan: Plan, results: Sequence[Aim], clock: Clock) -> dict[int, Wi
     return found
 
 
-def _lemmas(plan: Plan, results: Sequence[Aim], out: ProofFile, clock: Clock) -> dict[Lemma, bool]:
-    """The lemmas, those with the fewest sets to cover first; and whether each aims at a worst case."""
-    goals: dict[tuple[Subject, int], tuple[Fraction, bool]] = {}
+def _lemmas(
+    plan: Plan, results: Sequence[Aim], out: ProofFile, clock: Clock, threads: int
+) -> dict[Lemma, _Goal]:
+    """The lemmas, those with the fewest sets to cover first."""
+    goals: dict[tuple[Subject, int], _Goal] = {}
     for block, subject in plan.subjects.items():
         for result in results:
             for budget in plan.budgets(block, result.s):
                 if len(plan.parts) == 1:
-                    goal = subject.k * (1 - result.upper), result.status == "optimal"
+                    goal = _Goal(subject.k * (1 - result.upper), result.status == "optimal", result.seconds)
                     goals[subject, budget] = max(goals.get((subject, budget), goal), goal)
                 elif (subject, budget) not in goals:  # a result does not tell how its blocks do alone
                     until = time.monotonic() + min(0.5, clock.left() / 100)
                     gain = Fraction(subject.k) if clock.stopped() else subject.guess(budget, until)
-                    goals[subject, budget] = gain, True
+                    goals[subject, budget] = _Goal(gain, True, 0.0)
     order = sorted(goals, key=lambda key: key[0].sets(key[1]))
-    return {Lemma(*key, goals[key][0], out): goals[key][1] for key in order}
+    return {Lemma(*key, goals[key].gain, out, threads): goals[key] for key in order}
 
 
-def _prove(lemmas: dict[Lemma, bool], out: ProofFile, clock: Clock, is_exact: bool, size: float) -> None:
+def _prove(lemmas: dict[Lemma, _Goal], out: ProofFile, clock: Clock, is_exact: bool, size: float) -> None:
     """Worst cases first. The rest get a single leaf, and then trees of ``size`` bytes in all."""
-    reaching = share(clock, 0.6)
-    for lemma, is_worst_case in lemmas.items():
-        if is_worst_case or lemma.subject.has_few_sets(lemma.budget):
-            with contextlib.suppress(*(() if is_exact else (TooLarge,))):
-                lemma.prove_goal(reaching)
+    reaching = share(clock, _REACHING_SHARE)
+    first = [x for x, goal in lemmas.items() if goal.is_worst_case or x.subject.has_few_sets(x.budget)]
+    for done, lemma in enumerate(first):
+        # The search may have had a shortcut that no tree has. Then a ladder makes better use of the time.
+        fair = reaching.left() * 3 / (len(first) - done + 12)
+        with contextlib.suppress(*(() if is_exact else (TooLarge,))):
+            lemma.prove_goal(reaching, tree_seconds=max(fair, _SLOWER * lemmas[lemma].seconds))
     # A goal of 0 comes from a search that found no bound at all.
     _bound_without_branching([x for x in lemmas if not x.is_done or (x.goal == 0 and not is_exact)], clock)
     left, held_back = [lemma for lemma in lemmas if not lemma.is_done], max(0, out.room - size)
@@ -138,8 +154,9 @@ def _prove(lemmas: dict[Lemma, bool], out: ProofFile, clock: Clock, is_exact: bo
         fraction = 1 / (len(left) - done)
         if clock.remaining() == math.inf:
             with contextlib.suppress(TooLarge):
-                lemma.prove_goal(clock, out.room - held_back)
-        lemma.approach_goal(share(clock, fraction), fraction * (out.room - held_back))
+                lemma.prove_goal(clock, size=out.room - held_back)
+        if not lemma.is_done:
+            lemma.approach_goal(share(clock, fraction), fraction * (out.room - held_back))
 
 
 def _bound_without_branching(lemmas: list[Lemma], clock: Clock) -> None:
@@ -149,7 +166,7 @@ def _bound_without_branching(lemmas: list[Lemma], clock: Clock) -> None:
         if _LEAF_SECONDS * lemma.subject.size**3 < writing.remaining():
             with contextlib.suppress(TooLarge):
                 lemma.bound_by_one_leaf(
-                    tuning.within((0.7 * clock.left() + _LEAF_GRACE) / (len(lemmas) - done))
+                    tuning.within((_TUNING_SHARE * clock.left() + _LEAF_GRACE) / (len(lemmas) - done))
                 )
 
 

@@ -58,6 +58,10 @@ def _take_a_core(cores: list[int]) -> None:
             os.sched_setaffinity(0, [cores.pop()])  # on Linux, of this thread alone
 
 
+def open_threads(size: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(size, "worstcase", _take_a_core, (_cores_to_take(size),))
+
+
 @contextmanager
 def open_pool(jobs: Sequence[Job], threads: int | None, scheduler: Any, clock: Clock) -> Iterator[Pool]:
     size = threads or available_cores()
@@ -72,5 +76,5 @@ def open_pool(jobs: Sequence[Job], threads: int | None, scheduler: Any, clock: C
     if size <= 1:
         yield InlinePool()
         return
-    with ThreadPoolExecutor(size, "worstcase", _take_a_core, (_cores_to_take(size),)) as executor:
+    with open_threads(size) as executor:
         yield ThreadPool(executor, size)

@@ -40,6 +40,7 @@ RULES = np.dtype(
         ("inverse_margin", np.float64),
         ("relaxed_choices", np.float64),  # with fewest_relaxed, which nodes get the semidefinite bound
         ("prime", np.float64),
+        ("weight_scale", np.float64),  # a proof needs trial weights that are whole multiples of 1 / this
         ("fewest_relaxed", np.int64),
         ("rank", np.int64),  # rows of residues in use
         ("flats", np.int64),  # safe flats in use
@@ -96,3 +97,37 @@ class Workspace(NamedTuple):
     norms: np.ndarray  # [worker] squared length of its integer column
     automorphisms: np.ndarray  # [automorphism, worker] its image
     twins: np.ndarray  # [worker] the next one in the cycle of those interchangeable with it
+
+
+ACCOUNT = np.dtype(
+    [
+        ("ridge", np.int64),  # of the node's form
+        ("stragglers", np.int64),  # still to come. They pay for the columns that are lost
+        ("is_asked", np.bool_),  # exact arithmetic has seen these kept columns
+    ],
+    align=True,
+)
+
+TERMS = np.dtype(
+    [
+        ("error", np.float64),  # what each leaf must show, rounded down
+        ("whole", np.float64),  # an error of 1, in the units of the form
+        ("inverse_error", np.float64),  # of entry (i, j), over √(HᵢᵢHⱼⱼ)
+        ("allowance", np.float64),  # what the checker's rounding cost the last concave leaf
+        ("replay", np.int64),  # decisions in the path that have yet to be made
+        ("written", np.int64),  # bytes of the text
+    ],
+    align=True,
+)
+
+
+class Ledger(NamedTuple):
+    """What a search that writes a proof holds beside its `Workspace`."""
+
+    terms: np.ndarray  # one TERMS record
+    accounts: np.ndarray  # [level] ACCOUNT
+    forms: np.ndarray  # [level, 1 + slot, 1 + slot] the checker's integers, with the target first
+    lead: np.ndarray  # room for a row of those
+    costs: np.ndarray  # [column] the number of its workers
+    cheapest: np.ndarray  # the columns by rising cost
+    text: np.ndarray

@@ -29,7 +29,7 @@ NO_STEP, ONE_STEP = cast(int, np.intp(0)), cast(int, np.intp(1))
 
 
 @inner_step
-def _delete(matrix: np.ndarray, slot: int, last: int) -> None:
+def delete(matrix: np.ndarray, slot: int, last: int) -> None:
     """Move the last row and column over those of ``slot``."""
     for start in range(0, last + 1, WIDTH):
         store(matrix[slot], start, load(matrix[last], start))
@@ -61,12 +61,12 @@ def _eliminate(
     for each in range(owed + 1):
         pivots[each, slot] = pivots[each, last]
         store(pivots[each], last, splat(0.0))
-    _delete(matrix, slot, last)
+    delete(matrix, slot, last)
     return pivot, share * share
 
 
 @inner_step
-def _retire(space: Workspace, level: int, slot: int, kept: bool) -> None:
+def retire(space: Workspace, level: int, slot: int, kept: bool) -> None:
     """Record the decision, and move the last free worker into ``slot``."""
     node = space.nodes[level]
     last = node["free"] - 1
@@ -91,8 +91,8 @@ def begin_keeping(space: Workspace, level: int, slot: int, owed: int) -> None:
     node["denominator"] *= max(1.0, pivot * space.norms[space.workers[level, slot]])
     node["residual"] -= fall
     if space.rules[0]["use_inverse"]:
-        _delete(space.matrices[level, INVERSE], slot, last)
-    _retire(space, level, slot, True)
+        delete(space.matrices[level, INVERSE], slot, last)
+    retire(space, level, slot, True)
 
 
 @inner_step
@@ -110,13 +110,13 @@ def keep(space: Workspace, level: int, slot: int) -> None:
 def straggle(space: Workspace, level: int, slot: int) -> None:
     node = space.nodes[level]
     last = node["free"] - 1
-    _delete(space.matrices[level, SCHUR], slot, last)
+    delete(space.matrices[level, SCHUR], slot, last)
     if space.rules[0]["use_inverse"]:
         inverse, weight = space.matrices[level, INVERSE], space.vectors[level, WEIGHT]
         node["floor"] += _eliminate(inverse, weight, space.pivots, NO_STEP, slot, last)[1]
         subtract_gram(inverse, space.pivots, ONE_STEP, last)
     node["quota"] -= 1
-    _retire(space, level, slot, False)
+    retire(space, level, slot, False)
 
 
 @inner_step

@@ -14,14 +14,10 @@ from worstcase.solver.search.kernels.algebra import cholesky
 from worstcase.solver.search.kernels.lanes import WIDTH, load, splat, store
 from worstcase.solver.search.kernels.layout import CORRELATION, DECODER, MULTIPLIER, SCHUR, SHIFT, Workspace
 from worstcase.solver.search.kernels.relaxation import advance, enter, scatter, survey
-from worstcase.solver.search.kernels.survivor import refit_decoder
+from worstcase.solver.search.kernels.survivor import refit_decoder, round_decoder
 from worstcase.support.jit import inner_step
 
-FEWEST_RELAXED, MOST_RELAXED = (
-    21,
-    800,
-)  # free workers: else scores are cheaper, or a step is too long
-CHOICES = 0.4  # it pays once the square of the number to choose is this share of the free workers
+MOST_RELAXED = 800  # free workers: with more, a step is too long
 FIRST_SWEEPS, FEWEST_SWEEPS, MOST_SWEEPS = 20, 2, 30
 SLACK_USED = 0.97
 HOPELESS, PROMISING = 0.15, 2.0  # slack for each unit of doubt, to give up below and to factorise above
@@ -90,6 +86,8 @@ def relaxed_bound(space: Workspace, level: int) -> float:
     for sweep in range(1, fewest + MOST_SWEEPS):
         if sweep > 1:
             advance(space, level)
+        if space.rules[0]["weight_scale"]:
+            round_decoder(space, level)
         value, doubt = survey(space, level)
         slack = threshold - value
         if sweep >= fewest and not slack > HOPELESS * doubt:

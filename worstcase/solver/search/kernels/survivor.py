@@ -32,6 +32,7 @@ DAMPING = 1e-7  # keeps the weight of an almost dependent column moderate
 LINEAR_SHARE = 0.5  # the part of a worker's own term that is credited to its partners
 PAIR_SHARE = 0.15
 FEW_SURVIVORS = 0.75  # with fewer survivors than this per straggler to choose, count by survivors
+LARGEST_WEIGHT = 2.0**19  # once scaled, so that every number of a proof's line fits 64 bits
 
 
 @inner_step
@@ -73,6 +74,15 @@ def refit_decoder(space: Workspace, level: int) -> None:
         weight = (wanted - overlap[slot]) * (1.0 / (own * (1.0 + node["shrinkage"] * loss) + DAMPING))
         decoder[slot] = weight
         subtract(overlap, schur[slot], expected[slot] - survival[slot] * weight, slot - slot % WIDTH, free)
+
+
+@inner_step
+def round_decoder(space: Workspace, level: int) -> None:
+    """Make the trial decoder one that a proof can write down."""
+    scale, decoder = space.rules[0]["weight_scale"], space.vectors[level, DECODER]
+    for slot in range(space.nodes[level]["free"]):
+        weight = np.rint(decoder[slot] * scale)
+        decoder[slot] = weight / scale if abs(weight) <= LARGEST_WEIGHT else 0.0
 
 
 @inner_step

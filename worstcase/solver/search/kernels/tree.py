@@ -31,13 +31,13 @@ FINISHED, PAUSED, TOO_DEEP, LEAF, NEAR_TIE, PRUNED, CHANGED, BRANCH = range(8)
 
 STEP_LIMIT = 100_000_000  # matrix entries that one step may touch, so that a pause comes promptly
 FIXED_BEFORE_REBOUND = 3
-FIRST_SWEEPS = 4
+FIRST_SWEEPS, WORKERS_PER_SWEEP = 4, 12  # for a decoder that starts from nothing; small nodes need fewer
 INVERSE_REWARD = 10  # what a pruning by the inverse is worth, in the upkeep of one branching
 GERSHGORIN_QUOTA = 4  # beside the decoder bound, Gershgorin's pays only for a quota this small
 
 
 @inner_step
-def _is_boundable(space: Workspace, level: int) -> bool:
+def is_boundable(space: Workspace, level: int) -> bool:
     """Whether there is a choice left, and the quadratic bounds on it take one step at most."""
     free, quota = space.nodes[level]["free"], space.nodes[level]["quota"]
     return 0 < min(quota, free - quota) * free * free <= 2 * STEP_LIMIT
@@ -69,7 +69,7 @@ def _score(space: Workspace, level: int) -> int:
     """Try the bounds that score workers, fix what they allow, and let the last one choose the branch."""
     node, rules, score = space.nodes[level], space.rules[0], space.scratch[SCORE]
     quota = node["quota"]
-    if not _is_boundable(space, level):
+    if not is_boundable(space, level):
         return BRANCH
     others = np.inf
     if rules["use_inverse"] and (quota <= GERSHGORIN_QUOTA or not rules["use_decoder"]):
@@ -143,8 +143,8 @@ def search(space: Workspace, budget: int, fresh: bool) -> int:
     """Search on from the current level until about ``budget`` matrix entries have been touched."""
     rules = space.rules[0]
     level = rules["level"]
-    if fresh and rules["use_decoder"] and _is_boundable(space, level) and not is_relaxable(space, level):
-        for _ in range(min(FIRST_SWEEPS, space.nodes[level]["free"] // 12)):
+    if fresh and rules["use_decoder"] and is_boundable(space, level) and not is_relaxable(space, level):
+        for _ in range(min(FIRST_SWEEPS, space.nodes[level]["free"] // WORKERS_PER_SWEEP)):
             refit_decoder(space, level)
             refit_decoder(space, level)
             decoder_bound(space, level)
