@@ -182,3 +182,14 @@ def test_small_inputs_import_no_heavy_library():
         [sys.executable, "-c", script, INSTANCES / "soft_20.txt"], capture_output=True, text=True
     )
     assert ran.stdout == "[]\n"
+
+
+@given(st.integers(0, 2**32))
+def test_the_entries_of_a_product_come_in_order_without_a_sort(monkeypatch, seed):
+    random = np.random.default_rng(seed)
+    first, second = (random.integers(-1, 2, random.integers(1, 5, 2)) for _ in range(2))
+    factors = code(first).entries, code(second).entries
+    with monkeypatch.context() as patch:
+        patch.delattr(np, "argsort")
+        product = factors[0].kron(factors[1])
+    assert (product.dense(product.values) == np.kron(first, second)).all()

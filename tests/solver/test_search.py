@@ -25,6 +25,7 @@ from worstcase.solver.search.ceiling import Ceiling
 from worstcase.solver.search.engine import SearchEngine
 from worstcase.solver.search.incumbents import Appraiser
 from worstcase.solver.search.scaled import scale
+from worstcase.solver.sparse import definite
 from worstcase.support.clock import Clock, OutOfTime
 
 METHODS = ["search", "survivor", "straggler"]
@@ -116,6 +117,14 @@ def test_the_ceiling_is_an_upper_bound(rows):
     assert worst_error(rows, s) <= ceiling.tuned(s, lambda: False) <= ceiling.quick(s)[0]
 
 
+@given(matrices(most_workers=6), st.booleans())
+def test_the_ceiling_holds_without_diagonalising_and_without_factorising(monkeypatch, rows, has_time):
+    monkeypatch.setattr(definite, "LARGEST_DIAGONALISED", 0)
+    monkeypatch.setattr(Clock, "affords", lambda *_: has_time)
+    ceiling = Ceiling(scale(wc.code(rows).gram))
+    assert all(worst_error(rows, s) <= ceiling.quick(s)[0] for s in range(len(rows[0])))
+
+
 def test_the_ceiling_is_useful():
     engine = SearchEngine(wc.code(INSTANCES / "soft_40.txt").gram, Clock())
     for s in (5, 10, 20, 30):
@@ -183,6 +192,17 @@ def test_cyclic_30_has_its_dihedral_group_and_the_right_curve():
     assert len(symmetry.find_symmetry(gram).automorphisms) == 59
     assert all(search(gram, s).incumbent.error == reference("cyclic_30")[s] for s in range(30))
     assert 3 * search(gram, 10).nodes < search(gram, 10, symmetry=False).nodes
+
+
+@given(matrices(), st.booleans())
+def test_twins_are_the_workers_that_can_be_swapped_whatever_the_hash(monkeypatch, rows, collides):
+    gram = wc.code(rows).gram
+    edges = symmetry._words(gram.matrix) * np.uint64(not collides)
+    classes = symmetry._twin_classes(gram, edges, np.zeros(gram.n, np.uint64))
+    for i, j in combinations(range(gram.n), 2):
+        swap = np.arange(gram.n)
+        swap[[i, j]] = j, i
+        assert symmetry.is_automorphism(gram, swap) == any(i in each and j in each for each in classes)
 
 
 def test_a_false_generator_is_dropped(monkeypatch):

@@ -16,7 +16,7 @@ from worstcase.codes import gradient_code
 from worstcase.solver import api
 from worstcase.solver.reductions import large
 from worstcase.solver.reductions.planner import restrict
-from worstcase.solver.results.saving import json_text
+from worstcase.solver.results.saving import json_parts
 from worstcase.solver.sparse.engine import SparseEngine
 from worstcase.solver.sparse.regular import GraphEngine
 from worstcase.support.clock import Clock
@@ -143,7 +143,7 @@ def test_the_ceiling_of_a_graph_code_holds_in_a_component():
 
 def test_long_sets_are_written_as_plain_json():
     document = dataclasses.replace(wc.curve("frc(4000,4000,2,2)", [0, 1, 2500]), name="[]").to_dict()
-    assert json_text(document) == json.dumps(document)
+    assert "".join(json_parts(document)) == json.dumps(document) + "\n"
 
 
 def test_a_glance_starves_pieces_too(monkeypatch):

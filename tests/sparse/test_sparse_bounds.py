@@ -111,6 +111,31 @@ def test_a_wrong_estimate_of_an_eigenvalue_is_not_believed(monkeypatch):
     assert finish(definite.eigenvalue_bound(factor, nothing, 20.0)) == 20
 
 
+@given(SEEDS, st.integers(2, 30))
+def test_a_dense_eigenvalue_is_bounded_closely(monkeypatch, seed, size):
+    monkeypatch.setattr(definite, "LARGEST_DIAGONALISED", 0)
+    matrix = np.random.default_rng(seed).standard_normal((size, size))
+    matrix += matrix.T
+    top = np.linalg.eigvalsh(matrix)[-1]
+    assert top <= definite.top_eigenvalue(matrix) <= max(1.06 * top, 1e-6)
+    assert top <= definite.row_sum_bound(matrix)
+
+
+def test_a_dense_bound_rests_on_its_factorisation_and_covers_its_rounding(monkeypatch):
+    def estimate(*_):
+        yield
+        return share
+
+    monkeypatch.setattr(definite, "LARGEST_DIAGONALISED", 0)
+    monkeypatch.setattr(definite, "_estimate", estimate)
+    matrix, share = np.array([[2.0, 2], [2, -1]]), 0.5  # the eigenvalues are 3 and −2
+    assert 4 <= definite.top_eigenvalue(matrix) < 4.001
+    monkeypatch.setattr(np.linalg, "cholesky", lambda _: None)  # as if rounding had let it through
+    monkeypatch.setattr(definite, "DENSE_SLACKS", (0.0,))
+    share = 0.75 - 8 * definite.ROUNDOFF
+    assert 3 <= definite.top_eigenvalue(matrix) < 3.001
+
+
 def test_an_eigenvalue_bound_covers_the_rounding_of_its_proof(monkeypatch):
     def just_below(*_):
         yield

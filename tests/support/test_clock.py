@@ -23,6 +23,15 @@ def test_a_step_stops_with_its_own_limit_or_with_the_whole():
         step.check()
 
 
+def test_a_stopped_clock_affords_only_a_moment():
+    clock = Clock(1000)
+    assert clock.affords(900) and not clock.affords(1100) and Clock().affords(1e9)
+    clock.deadline -= 2000
+    assert clock.affords(0.001) and not clock.affords(1)
+    with pytest.raises(OutOfTime):
+        clock.check_overdue()
+
+
 def test_only_long_work_goes_to_a_child():
     assert bounded(Clock(0), 0.0, os.getpid) == os.getpid()
     assert bounded(Clock(), math.inf, os.getppid) == os.getpid()

@@ -4,7 +4,7 @@ import errno
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
@@ -45,9 +45,15 @@ def show(text: str) -> None:
     _write(_clean(text), sys.stdout)
 
 
-def show_json(document: Any, dumps: Callable[[Any], str] = json.dumps) -> None:
+def show_json(document: Any) -> None:
     """Print the answer as one JSON document."""
-    _write(dumps(document), sys.stdout)
+    _write(json.dumps(document), sys.stdout)
+
+
+def show_parts(parts: Iterable[str]) -> None:
+    """Print a long answer as it is made."""
+    for part in parts:
+        _write(part, sys.stdout, end="")
 
 
 def note(text: str) -> None:
@@ -68,12 +74,12 @@ def _clean(text: str) -> str:
     return "\n".join(map(printable, text.split("\n")))
 
 
-def _write(text: str, stream: TextIO | None) -> None:
+def _write(text: str, stream: TextIO | None, end: str = "\n") -> None:
     """A reader that has gone, as ``head`` does, is no error. An answer that a full disk refuses is one."""
     if stream is None:  # the command was started with it closed
         return
     try:
-        print(spelled_for(stream.encoding or "utf-8", text), file=stream, flush=True)
+        print(spelled_for(stream.encoding or "utf-8", text), end=end, file=stream, flush=True)
     except OSError as error:
         with open(os.devnull, "wb") as nowhere:  # or the interpreter would try again on its way out
             os.dup2(nowhere.fileno(), stream.fileno())

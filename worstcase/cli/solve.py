@@ -19,12 +19,12 @@ from worstcase.cli.options import (
     TimeLimit,
     time_left,
 )
-from worstcase.cli.output import BAD_INPUT, INTERRUPTED, note, require_distinct, saved_first, show, show_json
+from worstcase.cli.output import BAD_INPUT, INTERRUPTED, note, require_distinct, saved_first, show, show_parts
 from worstcase.cli.source import CodeArgument, Reading, load, with_reading
 from worstcase.errors import ClusterError, ProofError
 
 METHOD_HELP = "auto, survivor, straggler, brute, greedy or random."
-LISTING_SECONDS = 6e-8  # to write one straggler as JSON or CSV, which counts for a curve of a large code
+LISTING_SECONDS = 1.5e-7  # to write one straggler, which counts for a curve of a large code
 WITHOUT_HELP = (
     "Leave out closed_form, components, parallel, bands, recovery, expansion, symmetry or paper_bounds. "
     "May be repeated."
@@ -67,8 +67,8 @@ def command(
     began = time.monotonic()
     from worstcase.solver import curve
     from worstcase.solver.asking.sizes import parse_sizes
-    from worstcase.solver.results.result import require_decoder
-    from worstcase.solver.results.saving import json_text, require_result_path
+    from worstcase.solver.results.result import lazy_document, require_decoder
+    from worstcase.solver.results.saving import json_parts, require_result_path
     from worstcase.solver.results.scales import read_scale
     from worstcase.support import plotting
     from worstcase.support.numbers import fraction_text
@@ -83,7 +83,8 @@ def command(
     code, failure = load(source, reading, quiet=quiet), None
     if decoder:
         require_decoder(code.n)
-    writing = LISTING_SECONDS * sum(parse_sizes(s, code.n)) * (as_json + (out is not None))
+    outputs = (as_json or not code.is_large) + (out is not None) + (checkpoint is not None)
+    writing = LISTING_SECONDS * sum(parse_sizes(s, code.n)) * outputs
     try:
         results = curve(
             code,
@@ -109,10 +110,10 @@ def command(
     with saved_first((out, results.save), (plot, plotting.drawing(partial(results.plot, scale=scale)))):
         decoders = {r.s: [fraction_text(weight) for weight in r.decoder] for r in results if decoder}
         if as_json:
-            document = results.to_dict()
+            document = results.to_dict() if decoder else lazy_document(results)
             for entry in document["results"] if decoder else ():
                 entry["decoder"] = decoders[entry["s"]]
-            show_json(document, json_text)
+            show_parts(json_parts(document))
         else:
             show(results.table().text())
             for size, weights in decoders.items():

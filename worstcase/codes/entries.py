@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from worstcase.codes.limits import require_digits, require_shape
 from worstcase.codes.numbers import magnitude, narrowest
 
 _COLUMNS_AT_ONCE = 200
+_ENTRIES_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +37,8 @@ class Entries:
         if not (kept := values != 0).all():
             rows, columns, values = rows[kept], columns[kept], values[kept]
         require_shape(*shape, len(values))
-        places = rows.astype(np.int64) * shape[1] + columns
-        if (places[1:] < places[:-1]).any():
-            order = np.argsort(places, kind="stable")
+        if ((rows[1:] < rows[:-1]) | ((rows[1:] == rows[:-1]) & (columns[1:] < columns[:-1]))).any():
+            order = np.argsort(rows.astype(np.int64) * shape[1] + columns, kind="stable")
             rows, columns, values = rows[order], columns[order], values[order]
         common = math.gcd(scale, *values[:100].tolist())  # nearly always 1, which spares the full pass
         if common > 1 and (common := math.gcd(common, *values.tolist())) > 1:
@@ -56,32 +57,72 @@ class Entries:
     def __len__(self) -> int:
         return len(self.values)
 
-    @property
+    @cached_property
+    def largest(self) -> int:
+        """The largest absolute value of ``values``."""
+        return magnitude(self.values)
+
+    @cached_property
     def is_binary(self) -> bool:
         return self.scale == 1 and bool((self.values == 1).all())
+
+    @cached_property
+    def row_starts(self) -> np.ndarray:
+        """Where the entries of each row start, and then where the last end."""
+        return np.searchsorted(self.rows, np.arange(self.shape[0] + 1, dtype=self.rows.dtype))
+
+    @cached_property
+    def loads(self) -> np.ndarray:
+        """The number of entries in each column."""
+        parts = (np.bincount(self.columns[part], minlength=self.shape[1]) for part in self.parts())
+        return sum(parts, np.zeros(self.shape[1], np.int64))
+
+    def parts(self) -> Iterator[slice]:
+        """Of the entries. Converting one at a time is several times quicker than finding memory for all."""
+        return (slice(at, at + _ENTRIES_AT_ONCE) for at in range(0, len(self), _ENTRIES_AT_ONCE))
 
     def transposed(self) -> "Entries":
         return Entries.of(self.shape[::-1], self.columns, self.rows, self.values, self.scale)
 
     def kron(self, other: "Entries") -> "Entries":
         height, width = other.shape
-        largest = max(magnitude(self.values), 1) * max(magnitude(other.values), 1)
+        largest = max(self.largest, 1) * max(other.largest, 1)
         require_digits(max(largest, self.scale * other.scale), len(self) * len(other))
         kind = narrowest(np.array([largest], dtype=object)).dtype
+        places = self._places_in_product(other)
+
+        def arranged(outer: np.ndarray) -> np.ndarray:
+            ordered = np.empty(outer.size, outer.dtype)
+            ordered[places] = outer.ravel()
+            return ordered
+
         return Entries.of(
             (self.shape[0] * height, self.shape[1] * width),
-            np.add.outer(self.rows * height, other.rows).ravel(),
-            np.add.outer(self.columns * width, other.columns).ravel(),
-            np.multiply.outer(self.values.astype(kind), other.values.astype(kind)).ravel(),
+            arranged(np.add.outer(self.rows * height, other.rows)),
+            arranged(np.add.outer(self.columns * width, other.columns)),
+            arranged(np.multiply.outer(self.values.astype(kind), other.values.astype(kind))),
             self.scale * other.scale,
         )
 
+    def _places_in_product(self, other: "Entries") -> np.ndarray:
+        """Where each pair of entries comes in row-major order. That spares a sort, which takes seconds."""
+        (start, length, step), (other_start, other_length, other_step) = self._in_rows(), other._in_rows()
+        places = np.multiply.outer(length, other_start)
+        places += np.multiply.outer(step, other_length)
+        places += other_step
+        places += len(other) * start[:, None]
+        return places.ravel()
+
+    def _in_rows(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each entry: where its row starts, the length of that, and its place within it."""
+        start, end = (self.row_starts.astype(np.int32)[self.rows + step] for step in (0, 1))
+        return start, end - start, np.arange(len(self), dtype=np.int32) - start
+
     def bands(self, height: int) -> Iterator[tuple[int, int, slice]]:
         """Runs of at most ``height`` rows: the first row, the number of rows, and their entries."""
-        tops = np.arange(0, self.shape[0], height, dtype=np.int32)
-        starts = [*np.searchsorted(self.rows, tops).tolist(), len(self)]
-        for band, top in enumerate(tops.tolist()):
-            yield top, min(height, self.shape[0] - top), slice(starts[band], starts[band + 1])
+        for top in range(0, self.shape[0], height):
+            end = min(top + height, self.shape[0])
+            yield top, end - top, slice(self.row_starts[top], self.row_starts[end])
 
     def dense(self, values: np.ndarray) -> np.ndarray:
         """A full array with ``values`` in the places of the entries."""
@@ -91,7 +132,7 @@ class Entries:
 
     def floats(self) -> np.ndarray:
         """The entries, each rounded to the nearest double. Raises OverflowError past their range."""
-        if max(self.scale, magnitude(self.values)) <= 2**53:
+        if max(self.scale, self.largest) <= 2**53:
             return self.values.astype(np.float64) / self.scale
         return np.array([value / self.scale for value in self.values.tolist()], dtype=np.float64)
 

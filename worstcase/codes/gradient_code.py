@@ -1,7 +1,7 @@
 """The `Code` type."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
@@ -23,7 +23,6 @@ from worstcase.codes.limits import (
     require_size,
     require_small,
 )
-from worstcase.codes.numbers import magnitude
 from worstcase.errors import InputError
 from worstcase.support.tables import Table, short_fraction
 
@@ -61,7 +60,7 @@ class Code:
         entries = matrix._entries if isinstance(matrix, Code) else entries_of(matrix)
         k, n = entries.shape
         require_size(n, k, len(entries))
-        require_digits(magnitude(entries.values), 2 * n * n if n <= MAX_WORKERS else len(entries))
+        require_digits(entries.largest, 2 * n * n if n <= MAX_WORKERS else len(entries))
         vars(self).update(_entries=entries, name=name, origin=origin, soft=soft, factors=())
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -122,12 +121,12 @@ class Code:
     @cached_property
     def loads(self) -> tuple[int, ...]:
         """For each worker, the number of pieces that it holds."""
-        return tuple(np.bincount(self._entries.columns, minlength=self.n).tolist())
+        return tuple(self._entries.loads.tolist())
 
     @cached_property
     def redundancy(self) -> tuple[int, ...]:
         """For each piece, the number of workers that hold it."""
-        return tuple(np.bincount(self._entries.rows, minlength=self.k).tolist())
+        return tuple(np.diff(self._entries.row_starts).tolist())
 
     @cached_property
     def overlaps(self) -> np.ndarray:
@@ -141,12 +140,20 @@ class Code:
     @cached_property
     def gram(self) -> Gram:
         """The exact GᵀG and Gᵀ1, computed once. A large code has none."""
+        return self._gram(lambda: None)
+
+    def prepare_gram(self, check: Callable[[], None]) -> None:
+        """Compute `gram`, calling ``check`` between the steps. That may raise to call it off."""
+        if "gram" not in vars(self):
+            vars(self)["gram"] = self._gram(check)
+
+    def _gram(self, check: Callable[[], None]) -> Gram:
         require_small(self.n, f"this use of {self.name}")
         # Where denominators cancel between factors, their Gram matrices are on another scale than ours.
         if self.factors and prod(factor._entries.scale for factor in self.factors) == self._entries.scale:
             gram = reduce(kron_gram, (factor.gram for factor in self.factors))
         else:
-            gram = gram_of(self._entries)
+            gram = gram_of(self._entries, check)
         return replace(gram, columns=self.columns) if self.nonzeros <= MAX_SPARSE_NONZEROS else gram
 
     @cached_property

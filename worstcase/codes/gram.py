@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -14,6 +14,7 @@ from worstcase.codes.numbers import magnitude
 
 T = TypeVar("T")
 _BAND_CELLS = 1 << 23  # doubles held at once, over all limbs of a band of rows
+_SPARSE_WIDTH = 16  # cells that one entry of a sparse band counts for: its product must stay in the cache
 _SPARSE_STEP_COST = 100  # one sparse multiply-add, in dense ones
 _SPARSE_START_COST = 2e9  # importing SciPy, in the same unit
 
@@ -36,9 +37,14 @@ class Gram:
     def n(self) -> int:
         return len(self.sums)
 
+    @cached_property
+    def bits(self) -> int:
+        """Of the longest entry."""
+        return int(self.matrix.diagonal().max()).bit_length()
 
-def gram_of(entries: Entries) -> Gram:
-    """One pass over the rows.
+
+def gram_of(entries: Entries, check: Callable[[], None] = lambda: None) -> Gram:
+    """One pass over the rows. ``check`` is called between its steps, and may raise to call it off.
 
     Entries are cut into limbs so short that a whole column of products of two limbs sums to less than
     2**53 in absolute value. Every partial sum is then an integer that a double holds, in whatever order
@@ -54,9 +60,10 @@ def gram_of(entries: Entries) -> Gram:
         for i, left in enumerate(limbs):
             sums[i] += left.sum(axis=0).astype(np.int64)
             for j in range(i, count):
+                check()
                 block = _integers(left.T @ limbs[j])
                 products[i + j] += block if i == j else block + block.T
-    return _sealed(_join(products, bits), _join(sums, bits), k, entries.scale)
+    return _sealed(_join(products, bits, check), _join(sums, bits, check), k, entries.scale)
 
 
 def gram_of_columns(columns: Columns) -> Gram:
@@ -70,17 +77,19 @@ def gram_of_columns(columns: Columns) -> Gram:
 def gram_cost(entries: Entries) -> tuple[int, float]:
     """How many limbs `gram_of` cuts an entry into, and a rough forecast of its seconds."""
     (k, n), (_, count) = entries.shape, _limb_sizes(entries)
-    weights = np.bincount(entries.rows).astype(np.float64)
+    weights = np.diff(entries.row_starts).astype(np.float64)
     pairs = float(weights @ weights)
     products = count * (count + 1) / 2 * min(k * n * n, _SPARSE_STEP_COST * pairs)
-    return count, 3e-11 * products + 2e-7 * (count - 1) * (min(n * n, pairs) + len(entries))
+    return count, 3e-11 * products + 3e-8 * len(entries) + 2e-7 * (count - 1) * (
+        min(n * n, pairs) + len(entries)
+    )
 
 
 def _limb_sizes(entries: Entries) -> tuple[int, int]:
     """The bits of a limb, and the limbs of the longest entry."""
-    load = int(np.bincount(entries.columns, minlength=1).max())
+    load = int(entries.loads.max(initial=0))
     bits = (53 - load.bit_length()) // 2
-    return bits, max(1, -(-magnitude(entries.values).bit_length() // bits))
+    return bits, max(1, -(-entries.largest.bit_length() // bits))
 
 
 def once_per_gram(function: Callable[[Gram], T]) -> Callable[[Gram], T]:
@@ -110,9 +119,9 @@ def kron_gram(first: Gram, second: Gram) -> Gram:
 def _limb_bands(entries: Entries, bits: int, count: int) -> Iterator[list[Any]]:
     """For each band of rows, one matrix of doubles per limb: dense or sparse, whichever is quicker."""
     k, n = entries.shape
-    weights = np.bincount(entries.rows).astype(np.float64)
+    weights = np.diff(entries.row_starts).astype(np.float64)
     sparse = _SPARSE_STEP_COST * float(weights @ weights) + _SPARSE_START_COST / count**2 < k * n * n
-    width = len(entries) // k + 1 if sparse else n
+    width = _SPARSE_WIDTH * (len(entries) // k + 1) if sparse else n
     for top, height, part in entries.bands(max(1, _BAND_CELLS // (width * count))):
         places = (entries.rows[part] - top, entries.columns[part])
         limbs = _limbs(entries.values[part], bits, count)
@@ -125,9 +134,13 @@ def _limbs(values: np.ndarray, bits: int, count: int) -> Iterator[np.ndarray]:
         yield values.astype(np.float64)
         return
     signs, rest = np.where(values < 0, -1.0, 1.0), np.abs(values)
-    for _ in range(count):
-        yield signs * (rest & ((1 << bits) - 1)).astype(np.float64)
-        rest = rest >> bits
+    at_once = 63 // bits  # a pass over Python's integers is slow, so each takes a whole machine word
+    for first in range(0, count, at_once):
+        is_last = first + at_once >= count
+        word = (rest if is_last else rest & ((1 << bits * at_once) - 1)).astype(np.int64)
+        for place in range(min(at_once, count - first)):
+            yield signs * (word >> bits * place & (1 << bits) - 1)
+        rest = rest if is_last else rest >> bits * at_once
 
 
 def _matrix(shape: tuple[int, int], places: tuple[np.ndarray, ...], values: np.ndarray, sparse: bool) -> Any:
@@ -144,14 +157,15 @@ def _integers(product: Any) -> np.ndarray:
     return (product if isinstance(product, np.ndarray) else product.toarray()).astype(np.int64)
 
 
-def _join(places: np.ndarray, bits: int) -> np.ndarray:
+def _join(places: np.ndarray, bits: int, check: Callable[[], None]) -> np.ndarray:
     """The sum of places[p]·2**(p·bits)."""
     if len(places) == 1:
         return places[0]
     if places.ndim == 3:  # row by row, so that few partial sums exist at once; the matrix is symmetric
         joined = np.zeros(places.shape[1:], dtype=object)
         for row in range(len(joined)):
-            joined[row, row:] = joined[row:, row] = _join(places[:, row, row:], bits)
+            check()
+            joined[row, row:] = joined[row:, row] = _join(places[:, row, row:], bits, check)
         return joined
     used = places.any(axis=0)
     total = places[-1][used].astype(object)

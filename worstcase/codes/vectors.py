@@ -42,7 +42,7 @@ def _from_file(name: str | os.PathLike[str], what: str) -> list[Fraction]:
 
 def row_totals(entries: Entries, multiples: np.ndarray) -> np.ndarray:
     """The integer matrix times a vector of Python ints, as Python ints."""
-    fits = max(1, magnitude(entries.values)) * max(1, magnitude(multiples)) * entries.shape[1] < 2**62
+    fits = max(1, entries.largest) * max(1, magnitude(multiples)) * entries.shape[1] < 2**62
     totals = np.zeros(entries.shape[0], np.int64 if fits else object)
     np.add.at(totals, entries.rows, multiples.astype(totals.dtype)[entries.columns] * entries.values)
     return totals.astype(object)
@@ -50,7 +50,7 @@ def row_totals(entries: Entries, multiples: np.ndarray) -> np.ndarray:
 
 def column_totals(entries: Entries, power: int = 1) -> np.ndarray:
     """For each column of the integer matrix, the sum of a power of its entries, as Python ints."""
-    fits = magnitude(entries.values) ** power * entries.shape[0] < 2**62
+    fits = entries.largest**power * entries.shape[0] < 2**62
     totals = np.zeros(entries.shape[1], np.int64 if fits else object)
     np.add.at(totals, entries.columns, entries.values.astype(totals.dtype) ** power)
     return totals.astype(object)

@@ -11,7 +11,6 @@ import numpy as np
 
 from worstcase.codes.entries import Entries
 from worstcase.codes.limits import MAX_BYTES, MAX_DIGITS, require_dense
-from worstcase.codes.numbers import magnitude
 from worstcase.errors import InputError
 from worstcase.support.files import atomic_write, require_writable
 from worstcase.support.tables import short_fraction
@@ -76,7 +75,7 @@ def _nearest_double(value: Fraction, rounded: bool, form: str) -> float:
 
 
 def _doubles(entries: Entries, rounded: bool, form: str) -> np.ndarray:
-    if entries.scale == 1 and magnitude(entries.values) <= 2**53:
+    if entries.scale == 1 and entries.largest <= 2**53:
         return entries.values.astype(np.float64)
     values, which = _distinct(entries)
     return np.array([_nearest_double(value, rounded, form) for value in values])[which]
@@ -92,12 +91,7 @@ def _numbers(entries: Entries, rounded: bool, form: str) -> np.ndarray:
 def _could_be_misread(entries: Entries) -> bool:
     """Whether bare integers might pass for blocks or triplets, or an outer row or column for labels."""
     (k, n), scale = entries.shape, entries.scale
-    if (
-        scale == 1
-        and magnitude(entries.values) > 1
-        and entries.values.min() > 0
-        and 2 * len(entries) >= k * n
-    ):
+    if scale == 1 and entries.largest > 1 and entries.values.min() > 0 and 2 * len(entries) >= k * n:
         return True
     edges = ((entries.rows == 0, n), (entries.columns == 0, k), (entries.columns == n - 1, k))
     for on_edge, size in edges:

@@ -22,7 +22,7 @@ from worstcase.solver.exact.fragility import warn_if_fragile
 from worstcase.solver.fixed.plan import FixedPlanner
 from worstcase.solver.reductions.plan import Plan
 from worstcase.solver.reductions.planner import SHORTCUTS, Planner
-from worstcase.solver.reductions.starved import Starved, starved_sets
+from worstcase.solver.reductions.starved import with_starved_sets
 from worstcase.solver.results.lower_ends import with_exact_lowers
 from worstcase.solver.results.result import Curve, Result
 from worstcase.solver.runs.checkpoint import Checkpoint
@@ -71,7 +71,7 @@ def curve(
     s: Sizes = None,
     *,
     method: str = "auto",
-    time_limit: float | None = None,
+    time_limit: float | Clock | None = None,
     threads: int | None = None,
     progress: bool | None = None,
     without: Iterable[str] = (),
@@ -109,7 +109,7 @@ def curve(
             each s a bound of its own.
         decoding: "optimal", "one-step", or a fixed weight for each worker, in a sequence or a file.
     """
-    clock = Clock(time_limit)
+    clock = time_limit if isinstance(time_limit, Clock) else Clock(time_limit)
     code = as_code(code)
     sizes = parse_sizes(s, code.n)
     shortcuts = frozenset([without] if isinstance(without, str) else without)
@@ -121,8 +121,8 @@ def curve(
         raise InputError(f"the method {method} is for the optimal decoder: a fixed one takes auto or brute")
     if method in sampling.METHODS and not (checkpoint is None and scheduler is None and proof is None):
         raise InputError(f"the method {method} is no search: it takes no proof, checkpoint or scheduler")
-    if not (fixed or has_time_to_prepare(code, clock)):
-        found = Curve(tuple(glance(code, sizes, question)), code.name)
+    if not has_time_to_prepare(code, clock, fixed):
+        found = Curve(tuple(glance(code, sizes, question, fixed, clock)), code.name)
         if proof is None:
             return found
         unwritten = ProofError("no proof was written: there was no time for the exact Gram matrix")
@@ -210,7 +210,7 @@ def _plan(code: Code, sizes: list[int], planner: Planner | FixedPlanner) -> Plan
         from worstcase.solver.reductions.large import plan_large
 
         return plan_large(code.columns, sizes, planner)
-    return Starved(planner.plan(code.gram), starved_sets(code, planner.clock))
+    return with_starved_sets(planner.plan(code.gram), code, planner.clock)
 
 
 def _search(

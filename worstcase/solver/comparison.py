@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 TENTHS = tuple(Fraction(tenth, 10) for tenth in range(1, 10))
 MEANS_SHARE = 0.3  # of a time limit, at most
+LISTING_SECONDS = 5e-8  # for each straggler in each result
 
 
 @dataclass(frozen=True, repr=False)
@@ -172,6 +173,9 @@ def compare(
         else parse_sizes(s, min(code.n for code in loaded))
     )
     columns = [(code, read_decoding(one, code) or OPTIMAL) for code in loaded for one in _several(decoding)]
+    # Whatever its share, a curve takes time to list its sets.
+    listing = sum(sum(parse_sizes(sizes, code.n)) for code, _ in columns)
+    clock.deadline -= LISTING_SECONDS * listing
     published = [
         published_bounds(code, sizes, time_limit=clock.left() / len(columns)) for code, _ in columns if bounds
     ]
@@ -189,7 +193,7 @@ def compare(
         curves[at] = api.curve(
             code,
             sizes,
-            time_limit=share.left(),
+            time_limit=None if time_limit is None else share,
             threads=threads,
             progress=progress,
             decoding=decoder,

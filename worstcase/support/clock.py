@@ -13,6 +13,7 @@ from worstcase.errors import InputError
 from worstcase.support.numbers import short_repr
 
 GRACE = 0.4  # seconds after a stop that may go into a better interval
+MOMENT = 0.05  # work that is never left out
 
 
 class Undecided(Exception):
@@ -67,6 +68,14 @@ class Clock:
 
     def overdue(self) -> bool:
         return self.remaining() <= -GRACE
+
+    def check_overdue(self) -> None:
+        if self.overdue():
+            raise OutOfTime
+
+    def affords(self, seconds: float) -> bool:
+        """Whether to begin a step that is forecast to take so long, and that nothing can interrupt."""
+        return seconds <= max(MOMENT, self.remaining() + GRACE)
 
     def interrupt(self) -> None:
         self.interrupted = True

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -44,10 +44,11 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
 
 
-def write_text(path: str | os.PathLike[str], text: str) -> None:
+def write_text(path: str | os.PathLike[str], text: str | Iterable[str]) -> None:
     """Write UTF-8 text atomically. The stray bytes of a file name that is not UTF-8 become "?"."""
     with atomic_write(path) as stream:
-        stream.write(text.encode(errors="replace"))
+        for part in [text] if isinstance(text, str) else text:
+            stream.write(part.encode(errors="replace"))
 
 
 def _is_stream(path: Path) -> bool:

@@ -10,6 +10,7 @@ from worstcase.errors import InputError
 from worstcase.solver import Curve
 from worstcase.solver.api import FilePath
 from worstcase.solver.asking.sizes import Sizes, parse_sizes
+from worstcase.solver.baselines.glance import has_time_to_prepare, warn_of_no_time
 from worstcase.support.clock import Clock, Undecided
 from worstcase.support.numbers import short_repr
 from worstcase.verifier import certifying
@@ -21,7 +22,7 @@ from worstcase.verifier.statistical import DEFAULT_TRIALS
 from worstcase.verifier.structure import Structure
 
 MAIN_SHARE = 0.7  # of the time, for the code's own curve, when some claim needs time too
-PREPARING_SHARE = 0.6  # at most, for the work that a claim does before the search
+PREPARING_SHARE = 0.6  # at most, for the work that claims do before the search
 
 
 def verify(
@@ -54,7 +55,7 @@ def verify(
     'tight'
     """
     searcher = Searcher(Clock(time_limit), threads, progress)
-    structure = _read(code, second)
+    structure = _read(code, second, searcher.clock)
     return judge_code(structure, parse_sizes(s, structure.code.n), claims, searcher, trials, seed, proof)
 
 
@@ -76,7 +77,9 @@ def judge_code(
     needed = _needed(sizes, code.n, applicable)
     if proof is not None:
         plan = certifying.prepare(code, needed, proof, clock)
-    subjects = {rule: _prepared(rule, subjects[rule], clock) for rule in applicable}
+    preparing, waiting = clock.within(PREPARING_SHARE * clock.left()), [x for x in applicable if x.prepare]
+    for done, rule in enumerate(waiting):
+        subjects[rule] = _prepared(rule, subjects[rule], clock, preparing.left() / (len(waiting) - done))
 
     def evidence_of(found: Curve, at: list[int]) -> Evidence:
         return Evidence(code, at, {result.s: result for result in found}, searcher, trials, seed)
@@ -103,6 +106,8 @@ def judge_code(
     for done, rule in enumerate(applicable):
         searcher.begin_step(share=1 / (len(applicable) - done))
         checks += _run(rule, subjects[rule], evidence)
+    unexamined = [rule for rule in shown if rule not in applicable and not structure.has_gram]
+    checks += [Check(rule.claim.name, s, "undecided") for rule in unexamined for s in sizes]
 
     product = structure.product
     report = assemble(
@@ -118,23 +123,23 @@ def judge_code(
     return report
 
 
-def _prepared(rule: Rule, subject: Any, clock: Clock) -> Any:
-    if rule.prepare is None:
-        return subject
+def _prepared(rule: Rule, subject: Any, clock: Clock, seconds: float) -> Any:
+    assert rule.prepare is not None
     try:
         with clock.catching_interrupts():
-            return rule.prepare(subject, clock.within(PREPARING_SHARE * clock.left()))
+            return rule.prepare(subject, clock.within(seconds))
     except Undecided:
         return None
 
 
-def _read(code: CodeLike, second: CodeLike | None) -> Structure:
-    if second is None:
-        return Structure(as_code(code))
+def _read(code: CodeLike, second: CodeLike | None, clock: Clock) -> Structure:
     if isinstance(second, numbers.Number | range):
         raise InputError(f"the second argument is a second factor; for stragglers write s={second!r}")
-    pair = as_code(code), as_code(second)
-    return Structure(pair[0] * pair[1], pair)
+    pair = None if second is None else (as_code(code), as_code(second))
+    whole = pair[0] * pair[1] if pair else as_code(code)
+    if not (has_gram := has_time_to_prepare(whole, clock)):
+        warn_of_no_time("the claims about special kinds of codes were left out")
+    return Structure(whole, pair, has_gram)
 
 
 def _check_sampling(trials: int, seed: int) -> None:

@@ -28,7 +28,7 @@ class Rule(NamedTuple):
 
     def subject_of(self, structure: Structure) -> Any:
         """The lemmas work on a Gram matrix, which a large code does not have."""
-        return None if self.claim.about == "lemma" and structure.code.is_large else self.subject(structure)
+        return None if self.claim.about == "lemma" and not structure.has_gram else self.subject(structure)
 
     @property
     def bounds_the_error(self) -> bool:

@@ -21,11 +21,11 @@ _QUICK_GRAM = 10**8  # multiplications
 class Structure:
     """Each property is None, or False, where the code is not of that kind.
 
-    A large code has no Gram matrix, and so only the factors that were given.
+    Without a Gram matrix, for a large code or for lack of time, there are only the factors that were given.
     """
 
-    def __init__(self, code: Code, pair: tuple[Code, Code] | None = None) -> None:
-        self.code, self._pair = code, pair
+    def __init__(self, code: Code, pair: tuple[Code, Code] | None = None, has_gram: bool = True) -> None:
+        self.code, self._pair, self.has_gram = code, pair, has_gram and not code.is_large
 
     @cached_property
     def regular(self) -> bool:
@@ -36,14 +36,14 @@ class Structure:
     @cached_property
     def frc(self) -> Frc | None:
         code = self.code
-        if code.is_large or not self.regular or not np.isin(code.overlaps, (0, code.loads[0])).all():
+        if not self.has_gram or not self.regular or not np.isin(code.overlaps, (0, code.loads[0])).all():
             return None
         return Frc(code.n, code.k, code.loads[0], code.redundancy[0])
 
     @cached_property
     def equal_overlaps(self) -> Bibd | None:
         code = self.code
-        if code.is_large or not code.is_binary or len(set(code.loads)) > 1:
+        if not self.has_gram or not code.is_binary or len(set(code.loads)) > 1:
             return None
         if not ((span := code.overlap_range()) and span[0] == span[1] < code.loads[0]):
             return None
@@ -132,7 +132,7 @@ class Structure:
 
     def _found_factorings(self) -> Iterator["Factoring"]:
         """The factors of an FRC are not unique, so none are looked for."""
-        if self.code.is_large or not self.regular or self.frc:
+        if not self.has_gram or not self.regular or self.frc:
             return
         network = find_product(self.code.gram)
         grid = np.array(network.grid) if network else self._frc_grid()

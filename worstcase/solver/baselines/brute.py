@@ -23,7 +23,7 @@ class BruteEngine:
     def __init__(self, gram: Gram, clock: Clock) -> None:
         self._n, self._clock = gram.n, clock
         problem = scale(gram)
-        self._ceiling, self._appraiser = Ceiling(problem), Appraiser(gram, problem, clock)
+        self._ceiling, self._appraiser = Ceiling(problem, clock), Appraiser(gram, problem, clock)
 
     def largest_error(self, s: int) -> Fraction:
         return Fraction(1)
@@ -32,7 +32,7 @@ class BruteEngine:
         """There is nothing to compile."""
 
     def first_incumbent(self, s: int, hints: Sequence[tuple[int, ...]], deadline: float) -> Incumbent:
-        if self._clock.overdue():
+        if not self._appraiser.has_time(s):
             return self._appraiser.last_resort(s)
         return self._appraiser.appraise(tuple(range(s)), deadline)
 

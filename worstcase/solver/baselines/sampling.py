@@ -35,14 +35,14 @@ def _worst_of_random(
 
 def sample(gram: Gram, sizes: list[int], method: str, trials: int, seed: int, clock: Clock) -> list[Result]:
     problem = scale(gram)
-    appraiser, ceiling = Appraiser(gram, problem, clock), Ceiling(problem)
+    appraiser, ceiling = Appraiser(gram, problem, clock), Ceiling(problem, clock)
     if method == "greedy":
         from worstcase.solver.search.local import greedy
-    results = []
+    results, uppers = [], {s: rounded_up(ceiling.quick(s)[0] if s < gram.n else 1.0) for s in sizes}
     for done, s in enumerate(sizes):
         began = time.monotonic()
         deadline = began + clock.remaining() / (len(sizes) - done)
-        if clock.overdue():
+        if not appraiser.has_time(s):
             incumbent, tried = appraiser.last_resort(s), 1
         elif method == "greedy":
             try:
@@ -53,7 +53,6 @@ def sample(gram: Gram, sizes: list[int], method: str, trials: int, seed: int, cl
         else:
             stragglers, tried = _worst_of_random(problem, s, trials, seed, deadline, clock)
             incumbent = appraiser.appraise(stragglers, deadline)
-        upper = rounded_up(ceiling.quick(s)[0] if s < gram.n else 1.0)
         seconds = time.monotonic() - began
         results.append(
             Result(
@@ -62,7 +61,7 @@ def sample(gram: Gram, sizes: list[int], method: str, trials: int, seed: int, cl
                 s,
                 "sampled",
                 incumbent.error,
-                upper,
+                uppers[s],
                 incumbent.stragglers,
                 method,
                 tried,

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -121,6 +122,7 @@ class Plan:
                 self.equal.setdefault(block, index)
             elif block not in self.subjects:
                 self.subjects[block] = Subject(block, code.k, index)
+        self._copies = Counter(block for block, _ in self.parts)
         self._workers = sum(sum(block.costs) for block, _ in self.parts)
 
     def budgets(self, block: Block, s: int) -> list[int]:
@@ -134,7 +136,7 @@ class Plan:
 
     def require_short_decoders(self, s: int) -> None:
         bits = 0
-        for block, _ in self.parts:
+        for block, copies in self._copies.items():
             if block in self.subjects and (budgets := self.budgets(block, s)):
                 survivors = block.size - block.most_lost(budgets[0])
                 if survivors > MAX_SURVIVORS:
@@ -142,7 +144,7 @@ class Plan:
                         f"no proof can be written for s = {s}: it needs an exact decoder for {survivors:,} "
                         f"survivors, and the limit is {MAX_SURVIVORS:,}"
                     )
-                bits += survivors * self.subjects[block].bits * max(1, survivors // 250)
+                bits += copies * survivors * self.subjects[block].bits * max(1, survivors // 250)
         if bits > MAX_DECODER_BITS:
             raise InputError(
                 f"no proof can be written for s = {s}: the matrix's entries have too many digits"

@@ -13,7 +13,7 @@ from worstcase.support.clock import Clock
 
 def valuation_seconds(gram: Gram, survivors: int) -> float:
     """A rough forecast of what `survivor_error` takes for so many survivors."""
-    bits = max(4, int(gram.matrix.diagonal().max()).bit_length())
+    bits = max(4, gram.bits)
     return 1e-9 * survivors**3 * bits * (1 + bits / 500)
 
 

@@ -15,6 +15,7 @@ from worstcase.solver.asking.decoding import FixedDecoder
 from worstcase.solver.exact.values import complement
 from worstcase.solver.search.ceiling import Ceiling
 from worstcase.solver.search.scaled import scale
+from worstcase.solver.sparse.definite import top_eigenvalue
 
 LARGEST = 2**30  # of a value in a programme, so that doubles hold every sum exactly
 
@@ -135,8 +136,11 @@ class Objective:
         squares, size = form.diagonal().copy(), float(np.abs(form).sum())
         np.fill_diagonal(form, 0)
         means = form.mean(axis=0)
-        # The last term moves the eigenvalue of the all-ones vector to −1, which no other is below.
-        top = float(np.linalg.eigvalsh(form - means - means[:, None] + means.mean() - 1 / self.n)[-1])
+        # This centres it, and moves the eigenvalue of the all-ones vector to −1, which no other is below.
+        form -= means + 1 / self.n
+        form -= means[:, None] - means.mean()
+        np.fill_diagonal(form, form.diagonal() + 1)
+        top = top_eigenvalue(form) - 1
         return _Spectrum(unit, root, squares, sums, self.n * means, top, size)
 
     def error_by_eigenvalue(self, s: int) -> Fraction:

@@ -17,6 +17,7 @@ from worstcase.codes.numbers import Number, ratio_of, whole
 from worstcase.errors import InputError
 from worstcase.solver.asking.decoding import OPTIMAL, Decoding, FixedDecoder, read_decoding
 from worstcase.solver.asking.sizes import Sizes, parse_sizes
+from worstcase.solver.baselines.glance import has_time_to_prepare, largest_fixed_error, warn_of_no_time
 from worstcase.solver.fixed.objective import Objective
 from worstcase.solver.measures.closed_forms import Classes, Distribution, Moments, average
 from worstcase.solver.measures.models import Model, Uniform, read_chances
@@ -38,7 +39,9 @@ LONGEST_COUNT = 60.0  # seconds, after which counting gives way to sampling
 COUNTING = 5.0  # for counting every set
 COUNTING_FOR_SPREAD = 0.1  # the same where the mean is known already
 SAMPLING = 0.5  # for 10,000 trials; if they take longer, 1,000 are made
+WEIGHING = (1.5e-7, 1e-6)  # a short and a long entry of the matrix, with a fixed decoder
 BATCH = 0.02  # between looks at the clock
+_NO_SPREAD = Spread("estimate", {}, None, 0.0, 1.0, 0)
 
 
 def mean(
@@ -86,8 +89,16 @@ def mean(
     averager = _Averager(
         code, decoder, trials and int(trials), confidence, _read_levels(quantiles), whole("seed", seed), clock
     )
-    with clock.catching_interrupts(), one_blas_thread(), jit.waiting(clock):
-        results = tuple(averager.mean(model, len(models) - done) for done, model in enumerate(models))
+    weighing = WEIGHING[code.entries.values.dtype == object] * code.nonzeros
+    if not (clock.affords(weighing) if decoder else has_time_to_prepare(code, clock)):
+        warn_of_no_time("nothing was sampled")
+        top = math.nextafter(float(largest_fixed_error(code, decoder)), math.inf) if decoder else 1.0
+        results = tuple(
+            Mean(*model.given, "estimate", None, None, 0.0, top, 0, _NO_SPREAD) for model in models
+        )
+    else:
+        with clock.catching_interrupts(), one_blas_thread(), jit.waiting(clock):
+            results = tuple(averager.mean(model, len(models) - done) for done, model in enumerate(models))
     name = decoder.name if decoder else OPTIMAL
     return Means(results, code.n, code.k, code.name, name, confidence, clock.interrupted)
 
@@ -206,7 +217,7 @@ class _Averager:
 
     def _spread(self, errors: np.ndarray, weights: np.ndarray | None, counted: bool) -> Spread:
         if not len(errors):
-            return Spread("estimate", {}, None, 0.0, 1.0, 0)
+            return _NO_SPREAD
         levels = [float(level) for level in self.levels]
         found = np.quantile(errors, levels, weights=weights, method="inverted_cdf").tolist()
         quantiles, recovery = (

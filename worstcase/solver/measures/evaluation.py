@@ -115,17 +115,23 @@ def _optimal_weights(code: Code, survivors: list[int], clock: Clock) -> tuple[Fr
             require_small(len(group), "the exact optimal decoder of connected survivors")
         except InputError as error:
             raise InputError(f"{error}. A fixed decoder and the sampled mean have no such limit") from None
-        held = np.isin(entries.columns, group)
-        pieces, rows = np.unique(entries.rows[held], return_inverse=True)
-        columns = np.searchsorted(group, entries.columns[held])
-        if len(pieces):
-            gram = gram_of(
-                Entries((len(pieces), len(group)), rows, columns, entries.values[held], entries.scale)
-            )
+        if len(part := _held_by(entries, group)):
+            gram = gram_of(part, clock.check_overdue)
             found = bounded(clock, valuation_seconds(gram, gram.n), values.decoder, gram, ())
             for worker, weight in zip(group, found, strict=True):
                 weights[worker] = weight
     return tuple(weights)
+
+
+def _held_by(entries: Entries, workers: list[int]) -> Entries:
+    """The columns of these workers, in increasing order, on the pieces that they hold."""
+    places = np.full(entries.shape[1], -1, np.int16)
+    places[workers] = range(len(workers))
+    columns = places[entries.columns]
+    rows = entries.rows[held := columns >= 0]
+    rows = np.cumsum(np.diff(rows, prepend=rows[:1]) != 0, dtype=np.int32)
+    shape = int(rows.max(initial=0)) + 1, len(workers)
+    return Entries(shape, rows, columns[held], entries.values[held], entries.scale)
 
 
 def _groups(code: Code, survivors: list[int]) -> list[list[int]]:

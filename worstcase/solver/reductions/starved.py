@@ -1,4 +1,4 @@
-"""Whatever the reductions and the time, no answer is below what starving pieces gives."""
+"""Whatever the reductions, no answer is below what starving pieces gives, unless even that takes too long."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -30,13 +30,16 @@ class Starved:
         return answer
 
 
-def starved_sets(code: Code, clock: Clock) -> Callable[[int], Incumbent]:
+def with_starved_sets(inner: Plan, code: Code, clock: Clock) -> Plan:
     """Nothing is computed until a set is asked for, but time is kept for it."""
     if (seconds := starving_seconds(code.nonzeros)) > GRACE:
-        clock.deadline -= min(seconds, clock.left() / 2)
+        if seconds > GRACE + clock.remaining() / 2:
+            return inner
+        clock.deadline -= seconds - GRACE
 
     @cache
     def appraiser() -> Appraiser:
-        return Appraiser(replace(code.gram, columns=code.columns), scale(code.gram), clock)
+        gram = code.gram if code.gram.columns else replace(code.gram, columns=code.columns)
+        return Appraiser(gram, scale(code.gram), clock)
 
-    return cache(lambda s: appraiser().last_resort(s))
+    return Starved(inner, cache(lambda s: appraiser().last_resort(s)))

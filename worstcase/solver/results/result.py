@@ -158,14 +158,12 @@ class Curve:
 
     def to_dict(self) -> dict[str, Any]:
         """The document that ``worstcase solve --json`` prints."""
-        head = {"format": FORMAT, "version": VERSION, "name": self.name, "matrix": self.matrix}
-        results = [result.to_dict() for result in self]
-        head["decoding"] = self.decoding
-        return head | {"n": self.n, "k": self.k, "interrupted": self.interrupted, "results": results}
+        document = lazy_document(self)
+        return document | {"results": list(document["results"])}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .json or .csv, which `load_curve` reads back, or a LaTeX table (.tex)."""
-        save_curve(self.to_dict(), self.table(), path)
+        save_curve(lazy_document(self), self.table, path)
 
     def plot(
         self,
@@ -214,6 +212,13 @@ class Curve:
 
     def _repr_html_(self) -> str:
         return self.table().html()
+
+
+def lazy_document(curve: Curve) -> dict[str, Any]:
+    """`Curve.to_dict`, but each result is converted only when it is reached."""
+    head = {"format": FORMAT, "version": VERSION, "name": curve.name, "matrix": curve.matrix}
+    head |= {"decoding": curve.decoding, "n": curve.n, "k": curve.k, "interrupted": curve.interrupted}
+    return head | {"results": map(Result.to_dict, curve)}
 
 
 def require_decoder(n: int) -> None:

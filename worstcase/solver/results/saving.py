@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from operator import itemgetter
 from pathlib import Path
@@ -21,14 +21,14 @@ _CURVE_COLUMNS = ("n", "k", "name", "matrix", "format", "version")
 Document = dict[str, Any]
 
 
-def json_text(document: Document) -> str:
-    """The same as ``json.dumps``, and several times quicker on the sets of a large code."""
-    entries = (
-        json.dumps(entry | {"stragglers": []}).replace("[]", f"[{_joined(entry['stragglers'], ', ')}]", 1)
-        for entry in document["results"]
-    )
+def json_parts(document: Document) -> Iterator[str]:
+    """``json.dumps`` and a newline, one result at a time: the sets of a large code can fill 300 MB."""
     before, _, after = json.dumps(document | {"results": []}).rpartition("[]")
-    return "".join([before, "[", ", ".join(entries), "]", after])
+    yield before + "["
+    for at, entry in enumerate(document["results"]):
+        text = json.dumps(entry | {"stragglers": []})
+        yield ", " * (at > 0) + text.replace("[]", f"[{_joined(entry['stragglers'], ', ')}]", 1)
+    yield f"]{after}\n"
 
 
 def _joined(workers: list[int], separator: str) -> str:
@@ -41,43 +41,43 @@ def _numerals() -> list[str]:
     return list(map(str, range(MAX_SPARSE_WORKERS)))
 
 
-def _json(document: Document, _: Table) -> str:
-    return json_text(document) + "\n"
-
-
 def cell_text(value: Any) -> str:
     if isinstance(value, list):
         return " ".join(map(str, value))
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _csv(document: Document, _: Table) -> str:
+def _csv(document: Document) -> str:
     """The columns of version 1 keep their places, and any other fields of the results follow."""
+    entries = list(document["results"])
     names = [*_RESULT_COLUMNS, *_CURVE_COLUMNS, "lower_decimal", "upper_decimal", "decoding"]
-    names = list(dict.fromkeys([*names, *(name for entry in document["results"] for name in entry)]))
+    names = list(dict.fromkeys([*names, *(name for entry in entries for name in entry)]))
     rows = []
-    for entry in document["results"]:
+    for entry in entries:
         decimals = {f"{end}_decimal": float(fraction_from_text(entry[end])) for end in ("lower", "upper")}
         cells = document | entry | decimals | {"stragglers": _joined(entry["stragglers"], " ")}
         rows.append([cell_text(cells.get(name)) for name in names])
     return Table(names, rows).csv()
 
 
-def _latex(_: Document, table: Table) -> str:
+def _latex(table: Table) -> str:
     shown = table.header.index("method")
     rows = [row[:shown] for row in table.rows]
     return dataclasses.replace(table, header=table.header[:shown], rows=rows).latex()
 
 
-_WRITERS: dict[str, Callable[[Document, Table], str]] = {".json": _json, ".csv": _csv, ".tex": _latex}
+_SUFFIXES = (".json", ".csv", ".tex")
 
 
 def require_result_path(path: str | os.PathLike[str]) -> None:
-    if Path(path).suffix.lower() not in _WRITERS:
-        raise InputError(f"cannot save results as {path}: the name must end in {', '.join(_WRITERS)}")
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"cannot save results as {path}: the name must end in {', '.join(_SUFFIXES)}")
     require_writable(path)
 
 
-def save_curve(document: Document, table: Table, path: str | os.PathLike[str]) -> None:
+def save_curve(document: Document, table: Callable[[], Table], path: str | os.PathLike[str]) -> None:
     require_result_path(path)
-    write_text(path, _WRITERS[Path(path).suffix.lower()](document, table))
+    if (suffix := Path(path).suffix.lower()) == ".json":
+        write_text(path, json_parts(document))
+    else:
+        write_text(path, _csv(document) if suffix == ".csv" else _latex(table()))

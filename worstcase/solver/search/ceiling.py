@@ -13,28 +13,40 @@ import numpy as np
 
 from worstcase.solver.search.descent import descend
 from worstcase.solver.search.scaled import Scaled
+from worstcase.solver.sparse.definite import row_sum_bound, top_eigenvalue
+from worstcase.support.clock import Clock
 
 TEMPERATURES = (0.1, 0.02, 0.004)
 STEPS_PER_TEMPERATURE = 40
 LARGEST_TUNED = 600  # workers; past this one step of the optimiser takes too long
+SECONDS_PER_CUBE = 8e-11  # of the number of workers, for the bound that serves every s
 
 
 def _centred(matrix: np.ndarray) -> np.ndarray:
     means = matrix.mean(axis=0)
-    return matrix - means - means[:, None] + means.mean()
+    centred = matrix - means
+    centred -= means[:, None] - means.mean()
+    return centred
 
 
 class Ceiling:
-    def __init__(self, problem: Scaled) -> None:
-        self._problem = problem
+    def __init__(self, problem: Scaled, clock: Clock | None = None) -> None:
+        self._problem, self._clock = problem, clock or Clock()
 
     @cached_property
     def _shared(self) -> tuple[np.ndarray, np.ndarray, float]:
         """Weights for every s, the row sums of their quadratic form, and its top centred eigenvalue."""
         problem = self._problem
-        weights = np.linalg.solve(problem.block(list(range(problem.n)), 0.5), problem.sums)
-        form = problem.matrix * np.outer(weights, weights)
-        return weights, form.sum(axis=1), max(0.0, float(np.linalg.eigvalsh(_centred(form))[-1]))
+        if self._clock.affords(SECONDS_PER_CUBE * problem.n**3):
+            weights, top = (
+                np.linalg.solve(problem.block(list(range(problem.n)), 0.5), problem.sums),
+                top_eigenvalue,
+            )
+        else:  # too late to factorise
+            weights, top = problem.sums / (np.abs(problem.matrix).sum(axis=1) + 0.5), row_sum_bound
+        form = problem.matrix * weights
+        form *= weights[:, None]
+        return weights, form.sum(axis=1), max(0.0, top(_centred(form)))
 
     def _margin(self, weights: np.ndarray, multipliers: float = 0.0) -> float:
         return 16 * self._problem.ridge * ((1 + float(np.abs(weights).sum())) ** 2 + multipliers)

@@ -35,7 +35,7 @@ class SearchEngine:
         self.method = method
         self._gram, self._clock, self._use_symmetry = gram, clock, symmetry
         self._problem = scale(gram)
-        self._ceiling = Ceiling(self._problem)
+        self._ceiling = Ceiling(self._problem, clock)
         self._final_ceilings: set[int] = set()
         self._flats = Flats(gram)
         self._appraiser = Appraiser(gram, self._problem, clock)
@@ -53,7 +53,7 @@ class SearchEngine:
         return Fraction(1)
 
     def warm_up(self) -> None:
-        if not getattr(tree.search, "has_been_called", True):
+        if self._heuristics.has_time and not getattr(tree.search, "has_been_called", True):
             tiny = Gram(np.array([[2, 1], [1, 2]]), np.array([2, 2]), 3, 1)
             engine = SearchEngine(tiny, Clock())
             engine.run(1, engine.roots(1), engine.first_incumbent(1, [], np.inf), np.inf)

@@ -3,6 +3,7 @@
 import time
 from fractions import Fraction
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from worstcase.solver.search.scaled import Scaled
 from worstcase.solver.sparse.starving import StarvedCurve, Starving
 from worstcase.solver.sparse.steps import Work
 from worstcase.solver.sparse.witness import error_floor
-from worstcase.support.clock import Clock, OutOfTime
+from worstcase.support.clock import MOMENT, Clock, OutOfTime
 from worstcase.support.numbers import rounded_down
 
 NEGLIGIBLE_SECONDS = 0.004
+FACTORING_SECONDS = 3e-11  # times the cube of the number of workers
+_CURVES: WeakKeyDictionary[Gram, StarvedCurve] = WeakKeyDictionary()  # shared by all searches of a matrix
 
 
 class Appraiser:
@@ -39,6 +42,11 @@ class Appraiser:
         if self.starving and self.starving.graph:
             return self.starving.graph.error(survivors)
         return value(self._gram, survivors, self._clock)
+
+    def has_time(self, s: int) -> bool:
+        """Whether a set of s stragglers can still be found and appraised: that takes a few factorisations."""
+        seconds = 4 * FACTORING_SECONDS * (self._gram.n - s) ** 3
+        return not self._clock.overdue() and self._clock.affords(seconds)
 
     def appraise(self, stragglers: tuple[int, ...], deadline: float) -> Incumbent:
         survivors = complement(self._gram.n, stragglers)
@@ -72,17 +80,24 @@ class Appraiser:
     def _seconds(self, survivors: int) -> float:
         return 0.0 if self._is_graph else valuation_seconds(self._gram, survivors)
 
-    @cached_property
+    @property
     def _starved(self) -> StarvedCurve:
+        if (curve := _CURVES.get(self._gram)) is None:
+            curve = _CURVES[self._gram] = self._starve()
+        return curve
+
+    def _starve(self) -> StarvedCurve:
         n = self._gram.n
         if self.starving is None:  # then let the workers that are most useful alone straggle first
             curve = StarvedCurve([np.argsort(-np.abs(self._problem.sums), kind="stable").tolist()])
         else:
-            curve = self.starving.curve(0.0 if self._is_graph else 3e-11 * n**3)
+            curve = self.starving.curve(0.0 if self._is_graph else FACTORING_SECONDS * n**3)
         for which, order in enumerate([] if self._is_graph else curve.orders):
             useful = self._problem.norms[order[::-1]] > 0
             survivors = np.array(order[::-1])[useful].tolist()
             count = min(len(survivors), self._gram.k)
+            if not self._clock.affords(FACTORING_SECONDS * count**3):
+                count = min(count, int((MOMENT / FACTORING_SECONDS) ** (1 / 3)))
             while (floors := self._problem.floors(survivors[:count])) is None:
                 count = count * 3 // 4
             lengths = np.append(0, np.cumsum(useful))

@@ -33,14 +33,17 @@ def is_automorphism(gram: Gram, image: np.ndarray) -> bool:
 
 
 def find_symmetry(gram: Gram) -> Symmetry:
-    colours = _refined_colours(gram)
-    if len(set(colours)) == gram.n:
+    edges = _words(gram.matrix)
+    colours = _refined_colours(edges, _words(gram.sums))
+    if len(np.unique(colours)) == gram.n:
         return Symmetry.none(gram.n)
-    classes = _twin_classes(gram, colours)
+    classes = _twin_classes(gram, edges, colours)
     twins = np.empty(gram.n, np.int16)
     for members in classes:
         twins[members] = members[1:] + members[:1]
-    generators = [image for image in _generators(gram, classes, colours) if is_automorphism(gram, image)]
+    generators = [
+        image for image in _generators(gram, classes, colours.tolist()) if is_automorphism(gram, image)
+    ]
     return Symmetry(twins, _elements(np.array(generators, np.int16).reshape(-1, gram.n)))
 
 
@@ -49,38 +52,35 @@ def _scramble(values: np.ndarray) -> np.ndarray:
     return (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
 
 
-def _refined_colours(gram: Gram) -> list[int]:
+def _words(array: np.ndarray) -> np.ndarray:
+    """A hash of each entry."""
+    return _scramble(
+        (array % (2**61 - 1) if array.dtype == object else array).astype(np.uint64) + np.uint64(1)
+    )
+
+
+def _refined_colours(edges: np.ndarray, sums: np.ndarray) -> np.ndarray:
     """A hash of each worker's surroundings. Workers of different colours are in different orbits."""
-    words = [array % (2**61 - 1) if array.dtype == object else array for array in (gram.matrix, gram.sums)]
-    edges, colours = (_scramble(array.astype(np.uint64) + np.uint64(1)) for array in words)
-    colours += _scramble(edges.diagonal())
+    colours = sums + _scramble(edges.diagonal())
     for _ in range(3):
         colours = _scramble(colours + edges @ _scramble(colours))
-    return colours.tolist()
+    return colours
 
 
-def _twin_classes(gram: Gram, colours: list[int]) -> list[list[int]]:
-    matrix = gram.matrix
-    by_colour: dict[int, list[int]] = {}
-    for worker, colour in enumerate(colours):
-        by_colour.setdefault(colour, []).append(worker)
-    classes = []
-    for waiting in by_colour.values():
-        others = np.array(waiting)
-        while len(others):
-            first = others[0]
-            # A twin's row differs from the first's at most in their own two places.
-            candidates = others[(matrix[others, others] == matrix[first, first])]
-            candidates = candidates[gram.sums[candidates] == gram.sums[first]]
-            for width in (16, 128, gram.n):  # most candidates fail on a few places, so try those first
-                places = np.argsort(matrix[first] == 0, kind="stable")[:width]
-                same = matrix[np.ix_(candidates, places)] == matrix[first, places]
-                same |= (places == first) | (places == candidates[:, None])
-                candidates = candidates[same.all(axis=1)]
-                if len(candidates) == 1:
-                    break
-            classes.append(candidates.tolist())
-            others = np.setdiff1d(others, candidates, assume_unique=True)
+def _twin_classes(gram: Gram, edges: np.ndarray, colours: np.ndarray) -> list[list[int]]:
+    """A twin's row differs from the first's at most in their own two places. Hashes only propose."""
+    matrix, places = gram.matrix, np.arange(gram.n)
+    weights = _words(_words(places))
+    totals = edges @ weights - edges.diagonal() * weights
+    classes, is_left = [], np.ones(gram.n, bool)
+    for first in places:
+        if is_left[first]:
+            is_alike = totals - totals[first] == edges[first] * (weights[first] - weights)
+            others = np.flatnonzero(is_left & is_alike & (colours == colours[first]))
+            same = (matrix[others] == matrix[first]) | (places == first) | (places == others[:, None])
+            is_twin = same.all(axis=1) & (matrix[others, others] == matrix[first, first])
+            classes.append(others[is_twin & (gram.sums[others] == gram.sums[first])].tolist())
+            is_left[classes[-1]] = False
     return classes
 
 

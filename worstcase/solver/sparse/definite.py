@@ -5,17 +5,19 @@ positive semidefinite, where u is the unit roundoff. docs/theory/sparse.md deriv
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from worstcase.codes.columns import Columns
-from worstcase.solver.sparse.steps import Steps
+from worstcase.solver.sparse.steps import Steps, Work
 
 ROUNDOFF = 2.0**-53
 PANEL = 256  # columns factored at once. Only the lower triangle is kept: 400 MB for 10,000 rows
 LANCZOS_STEPS = 200
 SLACKS = (2e-4, 1e-2)  # by how much an estimated eigenvalue is raised before each try at a proof
+LARGEST_DIAGONALISED, DENSE_STEPS, DENSE_SLACKS = 1000, 50, (2e-3, 5e-2)
 
 
 def _cholesky(panel: Callable[[int, int], np.ndarray], size: int) -> Steps[np.ndarray]:
@@ -43,14 +45,14 @@ def _cholesky(panel: Callable[[int, int], np.ndarray], size: int) -> Steps[np.nd
     return np.concatenate([[], *(block[-1] for block in done)])
 
 
-def _estimate(factor: Any, known: np.ndarray) -> Steps[float]:
+def _estimate(multiply: Callable[[np.ndarray], np.ndarray], size: int, steps: int) -> Steps[float]:
     """Lanczos's method, which approaches the largest eigenvalue from below and proves nothing."""
-    vector = np.random.default_rng(0).standard_normal(len(known))
-    vector, previous = vector / np.linalg.norm(vector), np.zeros(len(known))
+    vector = np.random.default_rng(0).standard_normal(size)
+    vector, previous = vector / np.linalg.norm(vector), np.zeros(size)
     diagonal: list[float] = []
-    beside, transposed = [0.0], factor.T
-    while len(diagonal) < min(LANCZOS_STEPS, len(known)):
-        image = factor @ (transposed @ vector) - known * (known @ vector) - beside[-1] * previous
+    beside = [0.0]
+    while len(diagonal) < min(steps, size):
+        image = multiply(vector) - beside[-1] * previous
         diagonal.append(vector @ image)
         image -= diagonal[-1] * vector
         beside.append(float(np.linalg.norm(image)))
@@ -68,8 +70,10 @@ def eigenvalue_bound(factor: Any, known: np.ndarray, useless: float) -> Steps[fl
     caller has already, if it cannot be beaten by 1%.
     """
     factor = factor.tocsr()
-    size, terms = factor.shape
-    estimate = yield from _estimate(factor, known)
+    (size, terms), transposed = factor.shape, factor.T
+    estimate = yield from _estimate(
+        lambda x: factor @ (transposed @ x) - known * (known @ x), size, LANCZOS_STEPS
+    )
     for slack in SLACKS:
         trial = max(0.0, estimate) + slack * useless
         if trial > 0.99 * useless:
@@ -86,6 +90,26 @@ def eigenvalue_bound(factor: Any, known: np.ndarray, useless: float) -> Steps[fl
             traces = size * trial + factor.data @ factor.data + known @ known
             return trial + float(4 * (size + terms + 8) * ROUNDOFF * traces)
     return useless
+
+
+def row_sum_bound(matrix: np.ndarray) -> float:
+    """Gershgorin's bound on the eigenvalues."""
+    return float(np.linalg.norm(matrix, np.inf)) * (1 + 2 * len(matrix) * ROUNDOFF)
+
+
+def top_eigenvalue(matrix: np.ndarray) -> float:
+    """Of a dense symmetric matrix. A large one gets a close upper bound instead, in a third of the time."""
+    if (size := len(matrix)) <= LARGEST_DIAGONALISED:
+        return float(np.linalg.eigvalsh(matrix)[-1])
+    if (most := row_sum_bound(matrix)) > 0:
+        share = Work(_estimate(lambda x: matrix @ x / most, size, DENSE_STEPS)).advance(lambda: False)
+        for slack in DENSE_SLACKS:
+            shifted, trial = -matrix, (1 + slack) * max(share or 0.0, 1e-9) * most
+            shifted.flat[:: size + 1] += trial
+            with suppress(np.linalg.LinAlgError):
+                np.linalg.cholesky(shifted)
+                return min(most, trial + 4 * (size + 8) * ROUNDOFF * float(shifted.trace()))
+    return most
 
 
 def residual_floors(columns: Columns) -> Steps[np.ndarray]:
