@@ -1,10 +1,11 @@
-"""Writing and checking proofs of optimality: python benchmarks/proofs.py [--quick | --long]."""
+"""Writing and checking proofs of optimality: python benchmarks/proofs.py [--quick | --long | --limited]."""
 
 import argparse
 import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 from _common import INSTANCES, header, row
@@ -31,8 +32,24 @@ CASES = [
     ("soft_75.txt", "10", 120),
     ("soft_square_31.txt", "all", 120),
     ("pg(3)*pg(3)", "all", 600),
+    ("field/graph_300.mtx", "30", 120),
+    ("fano*fano*fano", "8", 120),
+    ("field/soft_60.mtx", "24", 120),
+    ("field/expander_200_8.mtx", "3", 120),
+    ("field/bernoulli_100.mtx", "6", 120),
 ]
-LONG_CASES = [("field/soft_60.mtx", "24", None), ("field/expander_50_5.mtx", "26", None)]
+LONG_CASES = [("cyclic(200,8)", "8", None)]
+LIMIT = 6  # seconds
+LIMITED_CASES = [
+    ("expander_100_10", 10),
+    ("expander_100_10", 30),
+    ("expander_100_5", 30),
+    ("bernoulli_100", 14),
+    ("expander_200_8", 7),
+    ("expander_200_8", 20),
+    ("graph_300", 60),
+    ("cyclic_large", 12),
+]
 
 # The last line is the peak memory of the first process, in kilobytes on Linux.
 CHECKER = """
@@ -44,12 +61,13 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 
 
 def measure(source: str, sizes: str, path: Path) -> tuple[list[float], float]:
-    """Seconds for the search on one thread, the writer, and the checker on every core; and its megabytes."""
+    """Seconds for the search and the writer on one thread, and the checker on all; and its megabytes."""
     code = wc.code(INSTANCES / source if "." in source else source)
     results = wc.curve(code, sizes, threads=1, progress=False).results
     started = time.perf_counter()
     with one_blas_thread():
-        intervals = write_proof(require_provable(code, [r.s for r in results]), results, path, Clock())
+        plan = require_provable(code, [r.s for r in results])
+        intervals = write_proof(plan, results, path, Clock(), threads=1)
     written = time.perf_counter()
     # A process inherits the peak memory of the one that forks it, so a shell goes between.
     command = ["sh", "-c", '"$0" -S -c "$1" "$2"; exit $?', sys.executable, CHECKER, str(path)]
@@ -60,17 +78,33 @@ def measure(source: str, sizes: str, path: Path) -> tuple[list[float], float]:
     return seconds, int(memory) / 1e3
 
 
+def compare_limited(path: Path) -> None:
+    """The upper end that the time limit gives without a proof, and the one that its file certifies."""
+    header("code", "s", "lower", "upper, no proof", "upper, certified", "ratio", "size, MB")
+    for name, s in LIMITED_CASES:
+        code = wc.code(INSTANCES / "field" / f"{name}.mtx")
+        plain = wc.solve(code, s, time_limit=LIMIT, progress=False)
+        with warnings.catch_warnings(action="ignore"):
+            proved = wc.solve(code, s, time_limit=LIMIT, progress=False, proof=path)
+        ends = (f"{float(end):.4g}" for end in (plain.lower, plain.upper, proved.upper))
+        row(name, s, *ends, f"{float(proved.upper / plain.upper):.2f}", f"{path.stat().st_size / 1e6:.1f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="only the cases that take seconds")
     parser.add_argument("--long", action="store_true", help="add cases that take minutes")
+    parser.add_argument("--limited", action="store_true", help="intervals under a time limit instead")
     arguments = parser.parse_args()
     cases = QUICK_CASES + CASES * (not arguments.quick) + LONG_CASES * arguments.long
-    header("code", "s", "search, s", "write, s", "check, s", "target, s", "size, MB", "checker, MB")
     with tempfile.TemporaryDirectory() as folder, jit.eagerly():
         path = Path(folder) / "case.proof"
         for source in ("soft_20.txt", "fano*fano"):  # so that no timing includes compiling
             measure(source, "8", path)
+        if arguments.limited:
+            compare_limited(path)
+            return
+        header("code", "s", "search, s", "write, s", "check, s", "target, s", "size, MB", "checker, MB")
         for source, sizes, target in cases:
             seconds, memory = measure(source, sizes, path)
             times = (f"{part:.2f}" for part in seconds)

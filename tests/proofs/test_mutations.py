@@ -44,7 +44,7 @@ REASONS = {
     "teams_one_too_weak": "shows only 2",
     "teams_share_a_column": "share a column",
     "teams_too_few": 'expected "decoder"',
-    "version_from_the_future": "version 3",
+    "version_from_the_future": "version 4",
     "witness_decoder_not_optimal": "not optimal",
 }
 
@@ -89,6 +89,8 @@ def test_the_samples_use_every_rule():
         "form",
         "scores",
         "concave",
+        "orbit",
+        "expansion",
     }
 
 
@@ -167,6 +169,8 @@ def test_noise_is_refused_cleanly(check_resealed, sample, data):
         "loss",
         "scores",
         "concave",
+        "orbit",
+        "expansion",
         "bands",
         "squares",
         "١",

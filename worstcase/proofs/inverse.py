@@ -10,7 +10,7 @@ from operator import mul
 from worstcase.proofs.blocks import Block, Ratio
 from worstcase.proofs.document import require
 
-MAX_INVERSE_SIZE = 150
+MAX_INVERSE_SIZE = 256
 MAX_DETERMINANT_BITS = 4_096
 
 _BORDER = -1  # the index of the row and column that hold w and g

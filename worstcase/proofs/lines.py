@@ -12,7 +12,7 @@ MAX_PROOF_BYTES = 2 * 2**30
 MAX_LINE_BYTES = 64 * 2**20
 MAX_WORKERS = 2_000
 
-_MAX_WORDS = 4 * MAX_WORKERS  # past which a line is not split any further
+MAX_WORDS = 4 * MAX_WORKERS  # past which a line is not split any further
 _LINE = re.compile(rb"[a-z][-a-z0-9 :/]*\n")
 
 
@@ -42,7 +42,7 @@ class Lines:
             require(self.text.endswith(b"\n"), "the file ends before the proof does")
             raise Refused("the line is not a keyword followed by numbers")
         self._share.reached(self._size)
-        keyword, *words = self.text.decode().split(None, _MAX_WORDS)
+        keyword, *words = self.text.decode().split(None, MAX_WORDS)
         return keyword, words
 
     def use(self, rule: str) -> None:

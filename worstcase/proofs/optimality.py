@@ -7,6 +7,7 @@ from typing import Any
 from worstcase.proofs.bands import all_bands
 from worstcase.proofs.blocks import Block, least_totals, split, surviving
 from worstcase.proofs.document import Refused, brief, fields, integer, number, require
+from worstcase.proofs.expansion import read_expansion
 from worstcase.proofs.fixed import FixedArgument
 from worstcase.proofs.lines import Lines, counted, integers
 from worstcase.proofs.matrix import Matrix, read_matrix, require_workers
@@ -16,7 +17,7 @@ from worstcase.proofs.squares import read_squares
 from worstcase.proofs.trees import Shown, all_sets, walk
 
 FORMAT = "worstcase-optimality"
-VERSION = 2
+VERSION = 3
 
 # How each kind of lemma reads its lines, given the block and the number of stragglers.
 _LEMMAS: dict[str, Callable[[Block, int, Lines], Shown]] = {
@@ -25,6 +26,7 @@ _LEMMAS: dict[str, Callable[[Block, int, Lines], Shown]] = {
     "squares": lambda block, budget, lines: (read_squares(block, budget, lines), lines.number),
     "teams": read_teams,
     "bases": read_bases,
+    "expansion": read_expansion,
 }
 
 

@@ -23,6 +23,8 @@ RULES = {
     "squares": Rule(1),
     "teams": Rule(2),
     "bases": Rule(2),
+    "orbit": Rule(3),
+    "expansion": Rule(3, "the error of a graph code"),
     # Those of a fixed decoder.
     "cliques": Rule(2),
     "signs": Rule(2),

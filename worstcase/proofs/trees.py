@@ -9,6 +9,7 @@ from worstcase.proofs.concave import require_below
 from worstcase.proofs.document import Refused, brief, require
 from worstcase.proofs.inverse import Inverse, Without
 from worstcase.proofs.lines import Lines, integers
+from worstcase.proofs.orbits import orbit, read_orbit, require_symmetry
 from worstcase.proofs.residuals import Residuals
 from worstcase.proofs.scores import largest_sum
 
@@ -30,7 +31,7 @@ class Narrowing(Node, Protocol):
     """A family with leaves that bound only a part of it."""
 
     def rest(self, keyword: str, words: list[str]) -> Sequence[Node]:
-        """The sets that this leaf does not bound, if there are any."""
+        """The sets that this leaf does not bound, if there are any. The last family is read first."""
 
 
 def walk(root: Node, lines: Lines) -> Shown:
@@ -77,7 +78,13 @@ class Sets(NamedTuple):
         column = integers(words, 1)
         return self.keeping(column), self.losing(column)
 
-    def leaf(self, keyword: str, words: list[str]) -> Ratio:
+    def leaf(self, keyword: str, words: list[str]) -> Ratio | None:
+        if (
+            keyword == "orbit"
+        ):  # it bounds nothing itself: the sets that it leaves out have images in the rest
+            for image in read_orbit(words, self.block.size)[1]:
+                require_symmetry(self.block, self.safe, self.free, image)
+            return None
         if keyword == "decoder":
             return self.block.decoder_gain(sorted(self.safe), integers(words, len(self.safe)))
         if keyword == "loss":
@@ -100,6 +107,9 @@ class Sets(NamedTuple):
 
     def rest(self, keyword: str, words: list[str]) -> list["Sets"]:
         """Scores that name columns bound only the sets that choose one of them. The rest choose none."""
+        if keyword == "orbit":
+            column, images = read_orbit(words, self.block.size)
+            return [self.losing([column]), self.keeping(orbit(column, images))]
         by_survivors, _, fixed = self._scores(words) if keyword == "scores" else (False, [], [])
         return [self.losing(fixed) if by_survivors else self.keeping(fixed)] if fixed else []
 

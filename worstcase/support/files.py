@@ -33,7 +33,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         target = Path(path).resolve()
         draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
         try:
-            with open(draft, "xb") as stream:
+            with open(draft, "x+b") as stream:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())

@@ -7,7 +7,8 @@ from worstcase.proofs.inverse import is_small
 from worstcase.solver.certify.columns import Columns
 from worstcase.solver.search.scaled import ROUNDOFF, Inverse
 
-MAX_CONDITION = 1e6
+MAX_CONDITION = 1e9
+SECONDS_PER_CUBE = 1.5e-7  # of the number of columns
 
 
 def invert(columns: Columns) -> Inverse | None:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import chain
 
 from worstcase.proofs.document import spelled
+from worstcase.proofs.rules import RULES
 from worstcase.solver.certify.columns import line
 from worstcase.solver.certify.draft import COPY_SECONDS, Draft
 from worstcase.solver.certify.output import ProofFile, TooLarge
@@ -45,6 +46,9 @@ class Lemma:
         if not is_quick and (lemma := recovery_lemma(self.subject, self.budget, self.goal, clock)):
             self._write(lemma[0], [lemma[1]], self.goal)
             return
+        if (bound := self.subject.expansion(self.budget, clock)) and bound[1] >= self.goal:
+            self._write("expansion", [bound[0]], bound[1])
+            return
         with suppress(OutOfTime), closing(self._draft(self.goal, clock.within(tree_seconds), size)) as draft:
             self._write_tree(draft)
 
@@ -80,9 +84,11 @@ class Lemma:
             if best:
                 best.close()
 
-    def bound_by_one_leaf(self, clock: Clock) -> None:
-        """Write a bound that needs no branching. The clock only limits how long it is tuned."""
-        if leaf := self.subject.single_leaf(self.budget, clock):
+    def bound_without_branching(self, clock: Clock, grace: Clock) -> None:
+        """A graph's expansion, or a tree of one leaf. ``clock`` only limits how long that is tuned."""
+        if bound := self.subject.expansion(self.budget, grace):
+            self._write("expansion", [bound[0]], bound[1])
+        if not (bound and self.is_done) and (leaf := self.subject.single_leaf(self.budget, clock)):
             self._write("tree", [leaf[0]], self.subject.k * (1 - rounded_up(self._error(leaf[1]))))
 
     @property
@@ -96,7 +102,7 @@ class Lemma:
         """A whole tree. Raises `OutOfTime` or `TooLarge`."""
         if self.subject.node_seconds > clock.left() + GRACE:
             raise OutOfTime
-        tree = self.subject.tree(self.budget)
+        tree = self.subject.tree(self.budget, clock)
         tree.aim(target)
         with ExitStack() as on_failure:
             draft = on_failure.enter_context(closing(Draft(tree, self._out.folder)))
@@ -107,11 +113,13 @@ class Lemma:
         return draft
 
     def _write_tree(self, draft: Draft) -> None:
+        self._out.require_version(draft.tree.version)
         self._write(draft.tree.rule, chain([draft.tree.preamble], draft.texts()), draft.tree.target)
 
     def _write(self, rule: str, body: Iterable[bytes], gain: Fraction) -> None:
         if gain > self.gain:
             opening = line("lemma", [self.subject.index, self.budget, rule])
+            self._out.require_version(RULES[rule].since)
             with self._out.all_or_nothing():
                 for text in chain([opening], body, [line("proves", [spelled(gain)])]):
                     self._out.write(text)

@@ -14,10 +14,11 @@ from worstcase.codes import Code
 from worstcase.proofs import lines
 from worstcase.proofs.document import spelled
 from worstcase.proofs.matrix import digest_start
-from worstcase.proofs.optimality import FORMAT, VERSION
+from worstcase.proofs.optimality import FORMAT
 from worstcase.solver.certify.columns import line
 from worstcase.support.files import atomic_write
 
+USUAL_VERSION = 2  # a proof states a later one only if it needs it, so that more checkers can read it
 _END_BYTES = len("end \n") + 64
 _SYNC_BYTES = 32 * 2**20  # so that the last fsync is short, even after Ctrl-C
 
@@ -34,7 +35,7 @@ class ProofFile:
 
     def __init__(self, stream: BinaryIO, folder: str | None = None) -> None:
         self._stream, self._digest, self.folder = stream, hashlib.sha256(), folder
-        self._size = 0
+        self._size, self._version = 0, USUAL_VERSION
         self.reserved = 0
 
     @property
@@ -50,6 +51,18 @@ class ProofFile:
             self._stream.flush()
             os.fsync(self._stream.fileno())
         self._size += len(text)
+
+    def require_version(self, version: int) -> None:
+        """Raise the version in the header, which keeps its length."""
+        if version > self._version:
+            stream, field = self._stream, b'"version": %d'
+            stream.seek(0)
+            header = stream.readline().replace(field % self._version, field % version)
+            stream.seek(0)
+            stream.write(header)
+            self._version, self._digest = version, hashlib.sha256(header)
+            while text := stream.read(_SYNC_BYTES):
+                self._digest.update(text)
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
@@ -93,7 +106,7 @@ def matrix_bytes(code: Code) -> int:
 
 def matrix_lines(code: Code, decoding: str = "optimal") -> Iterator[bytes]:
     """The header and the rows."""
-    header = {"format": FORMAT, "version": VERSION, "n": code.n, "k": code.k}
+    header = {"format": FORMAT, "version": USUAL_VERSION, "n": code.n, "k": code.k}
     header |= {"denominator": spelled(code.gram.scale), "largest": spelled(largest_entry(code))}
     header |= {} if decoding == "optimal" else {"decoding": decoding}
     yield json.dumps(header).encode() + b"\n"

@@ -17,7 +17,8 @@ from worstcase.proofs.matrix import MAX_GRAM_BITS, field_bytes
 from worstcase.solver.bands import BandEngine, Product, find_product
 from worstcase.solver.certify.band_tree import BandTree
 from worstcase.solver.certify.columns import Columns
-from worstcase.solver.certify.inverse import invert
+from worstcase.solver.certify.graphs import RegularGraph
+from worstcase.solver.certify.inverse import SECONDS_PER_CUBE, invert
 from worstcase.solver.certify.output import largest_entry, matrix_bytes
 from worstcase.solver.certify.root_leaf import root_leaf
 from worstcase.solver.certify.search_tree import SearchTree
@@ -27,6 +28,8 @@ from worstcase.solver.exact.values import complement
 from worstcase.solver.search import local
 from worstcase.solver.search.ceiling import Ceiling
 from worstcase.solver.search.scaled import Inverse, scale
+from worstcase.solver.search.symmetry import generators_keeping
+from worstcase.solver.sparse.graphs import Graph
 from worstcase.support.clock import Clock, OutOfTime
 
 MAX_SURVIVORS = 1_000  # of a block that has no closed form
@@ -34,16 +37,21 @@ MAX_DECODER_BITS = 250_000  # survivors times the length of an entry of M, over 
 FORECAST_SLACK = 2  # a tree is hopeless if it is forecast at this many times the room
 
 _FEW_SETS = 2_000  # so few need no forecast and no inverse
+_PLAIN_COLUMNS = 40  # up to here a tree is small enough to spare its reader symmetry and expansion
 _BYTES_PER_SET = 10  # and for each column, at most, in a tree that lists every set
 _FORECAST_SECONDS = 5.0  # for one tree, before the search
 
 
 class Subject(Columns):
-    """A block that has no closed form, with what its lemmas share. ``index`` is its number in the proof."""
+    """A block that has no closed form, with what its lemmas share.
 
-    def __init__(self, block: Block, k: int, index: int) -> None:
+    ``index`` is its number in the proof, and ``edges`` has the pieces of each column of a graph code.
+    """
+
+    def __init__(self, block: Block, k: int, index: int, edges: list[list[int]]) -> None:
         super().__init__(block, k)
         self.index = index
+        self._graph = RegularGraph.of(block, edges) if edges and self.size > _PLAIN_COLUMNS else None
 
     @cached_property
     def _product(self) -> Product | None:
@@ -52,6 +60,10 @@ class Subject(Columns):
     @cached_property
     def _inverse(self) -> Inverse | None:
         return invert(self)
+
+    @cached_property
+    def _symmetries(self) -> list[np.ndarray]:
+        return generators_keeping(self.gram, self.costs)
 
     @cached_property
     def _ceiling(self) -> Ceiling:
@@ -72,12 +84,18 @@ class Subject(Columns):
         """Whether a tree should just be tried: a forecast, or another rule, would take about as long."""
         return self.has_few_sets(budget) or self._product is not None
 
-    def tree(self, budget: int) -> Tree:
+    def tree(self, budget: int, clock: Clock) -> Tree:
         if self._product:
             return BandTree(self, budget, self._product)
         is_few = self.block.most_lost(budget) <= min(10, max(4, self.size // 10))  # as in the search
-        inverse = self._inverse if is_few and not self.has_few_sets(budget) else None
-        return SearchTree(self, budget, inverse)
+        has_time = "_inverse" in vars(self) or clock.affords(3 * SECONDS_PER_CUBE * self.size**3)
+        inverse = self._inverse if is_few and has_time and not self.has_few_sets(budget) else None
+        is_plain = self.size <= _PLAIN_COLUMNS or self.has_few_sets(budget)
+        return SearchTree(self, budget, inverse, () if is_plain else self._symmetries)
+
+    def expansion(self, budget: int, clock: Clock) -> tuple[bytes, Fraction] | None:
+        """The lines of a lemma and its gain, for the code of a regular graph."""
+        return self._graph.lemma(self.size - self.block.most_lost(budget), clock) if self._graph else None
 
     def single_leaf(self, budget: int, clock: Clock) -> tuple[bytes, Fraction] | None:
         """A tree with no branch and its gain, from the bound that needs no search, tuned while time lasts."""
@@ -117,11 +135,13 @@ class Plan:
         self.parts = split(code.gram.matrix.tolist(), code.gram.sums.tolist(), code.k)
         self.equal: dict[Block, int] = {}
         self.subjects: dict[Block, Subject] = {}
-        for index, (block, _) in enumerate(self.parts):
+        graph = Graph.of(code.columns) if code.nonzeros <= 2 * code.n else None
+        for index, (block, groups) in enumerate(self.parts):
             if block.is_equal:
                 self.equal.setdefault(block, index)
             elif block not in self.subjects:
-                self.subjects[block] = Subject(block, code.k, index)
+                edges = [graph.edges[workers[0]] for workers in groups] if graph else []
+                self.subjects[block] = Subject(block, code.k, index, edges)
         self._copies = Counter(block for block, _ in self.parts)
         self._workers = sum(sum(block.costs) for block, _ in self.parts)
 
@@ -198,6 +218,8 @@ def _forecast_bytes(subject: Subject, budget: int, room: float) -> float:
     target = subject.guess(budget, time.monotonic() + 0.5)
     if target == subject.exact(range(subject.size))[0]:  # exact recovery has rules of its own
         return 0.0
-    tree = subject.tree(budget)
+    if (bound := subject.expansion(budget, Clock())) and bound[1] >= target:
+        return 0.0
+    tree = subject.tree(budget, Clock())
     tree.aim(target)
     return forecast(tree, room, Clock(_FORECAST_SECONDS))

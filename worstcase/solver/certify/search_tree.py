@@ -1,13 +1,18 @@
-"""The tree of the general search, which fits every matrix. The kernel writes all of it but the ties."""
+"""The tree of the general search, which fits every matrix. The kernel writes all but ties and orbits."""
 
 import time
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from worstcase.proofs.lines import MAX_WORDS
+from worstcase.proofs.orbits import orbit
 from worstcase.proofs.residuals import exponent
-from worstcase.solver.certify.columns import Columns
+from worstcase.proofs.rules import RULES
+from worstcase.solver.certify.columns import Columns, line
 from worstcase.solver.certify.tree import Tree
 from worstcase.solver.runs.pools import SEARCH_BYTES
 from worstcase.solver.search import workspace
@@ -16,11 +21,12 @@ from worstcase.solver.search.kernels import layout, text, tree
 from worstcase.solver.search.kernels.proving import prove
 from worstcase.solver.search.kernels.survivor import FIRST_SHRINKAGE
 from worstcase.solver.search.scaled import Inverse
-from worstcase.solver.search.symmetry import Symmetry
+from worstcase.solver.search.symmetry import Symmetry, generators_keeping
 from worstcase.support.numbers import float_below
 
 _TIE = 1e-9  # a gain this close to the target, relatively, goes to exact arithmetic
 _TEXT_BYTES = 2**18
+_LARGEST_INVERSE_OF_VERSION_2 = 150
 
 
 class _Node(NamedTuple):
@@ -31,6 +37,7 @@ class _Node(NamedTuple):
     prices: np.ndarray
     shrinkage: float = FIRST_SHRINKAGE
     pace: float = 0.0
+    symmetries: Sequence[np.ndarray] = ()  # generators of permutations that keep the decisions
 
 
 class _Preorder:
@@ -59,9 +66,13 @@ class _Preorder:
 
 
 class SearchTree(Tree):
-    def __init__(self, columns: Columns, budget: int, inverse: Inverse | None) -> None:
+    def __init__(
+        self, columns: Columns, budget: int, inverse: Inverse | None, symmetries: Sequence[np.ndarray] = ()
+    ) -> None:
         super().__init__(columns, budget)
-        self._inverse = inverse
+        self._inverse, self._symmetries = inverse, symmetries
+        if inverse and columns.size > _LARGEST_INVERSE_OF_VERSION_2:
+            self.version = 3
         self._idle: list[tuple[layout.Workspace, layout.Ledger]] = []
 
     @property
@@ -71,12 +82,41 @@ class SearchTree(Tree):
 
     def root(self) -> _Node:
         vectors = np.zeros((layout.VECTORS - layout.DECODER, self.columns.size))
-        return _Node(np.zeros(0, np.int64), vectors, np.zeros(layout.DIMENSIONS))
+        return _Node(np.zeros(0, np.int64), vectors, np.zeros(layout.DIMENSIONS), symmetries=self._symmetries)
 
     def stratum(self, node: _Node) -> int:
         return int(self.columns.costs[node.path[node.path >= 0]].sum())
 
-    def grow(self, node: _Node, seconds: float) -> list[bytes | _Node]:
+    def grow(self, node: _Node, seconds: float) -> list[Any]:
+        if not node.symmetries:
+            return self._search(node, seconds)
+        parts = self._search(node, 0.0)
+        return self._branch_on_orbit(node.symmetries, *parts) if isinstance(parts[-1], _Node) else parts
+
+    def _branch_on_orbit(
+        self, symmetries: Sequence[np.ndarray], branch: bytes, safe: _Node, lost: _Node
+    ) -> list[bytes | _Node]:
+        """Widen the kernel's branch: where its column is safe, so is that column's whole orbit."""
+        columns, column = self.columns, ~int(safe.path[-1])
+        images = [image.tolist() for image in symmetries]
+        members = orbit(column, images)
+        if len(members) == 1:
+            return [branch, safe._replace(symmetries=symmetries), lost._replace(symmetries=symmetries)]
+        images = [image for image in images if any(image[j] != j for j in members)]
+        if len(images) > (most := (MAX_WORDS - 1) // columns.size):  # too long a line, so a smaller group
+            return self._branch_on_orbit(list(map(np.array, images[:most])), branch, safe, lost)
+        self.version = RULES["orbit"].since
+        path = np.append(safe.path[:-1], ~np.array(members))
+        marks = 3 * columns.costs
+        marks[lost.path[lost.path >= 0]] += 1
+        marks[~lost.path[lost.path < 0]] += 2
+        return [
+            line("orbit", chain([column], *images)),
+            safe._replace(path=path, symmetries=symmetries),
+            lost._replace(symmetries=generators_keeping(columns.gram, marks)),
+        ]
+
+    def _search(self, node: _Node, seconds: float) -> list[Any]:
         try:
             space, ledger = self._idle.pop()
         except IndexError:
@@ -90,7 +130,7 @@ class SearchTree(Tree):
             order.read(ledger.text[: terms["written"]].tobytes())
             if verdict in (tree.LEAF, tree.NEAR_TIE):
                 self._settle(space, verdict == tree.LEAF, order)
-            if time.monotonic() > deadline:
+            if time.monotonic() >= deadline:
                 if verdict == tree.PAUSED:
                     break
                 entries = 1  # a node that has just been settled must not be left open
@@ -125,7 +165,7 @@ class SearchTree(Tree):
         root["free"], root["depth"], root["bound"] = size, 0, 1.0
         root["shrinkage"], root["pace"] = node.shrinkage, node.pace
         ledger.forms[0], ledger.accounts[0] = self.columns.residuals, (size + 1, self.budget, False)
-        rules["level"] = 0
+        rules["level"], ledger.terms["is_symmetric"] = 0, bool(node.symmetries)
         if self._inverse:
             rules["use_inverse"], rules["inverse_credit"] = True, workspace.INVERSE_TRIAL
             space.matrices[0, layout.INVERSE, :size, :size] = self._inverse.bordered[:size, :size]

@@ -20,6 +20,7 @@ class Tree(ABC):
     """
 
     rule = "tree"
+    version = 2  # of the format, that its lines need
     preamble = b""  # the lines between the lemma's first and the root
 
     def __init__(self, columns: Columns, budget: int) -> None:

@@ -165,9 +165,8 @@ def _bound_without_branching(lemmas: list[Lemma], clock: Clock) -> None:
     for done, lemma in enumerate(_spread(sorted(lemmas, key=lambda lemma: -lemma.budget))):
         if _LEAF_SECONDS * lemma.subject.size**3 < writing.remaining():
             with contextlib.suppress(TooLarge):
-                lemma.bound_by_one_leaf(
-                    tuning.within((_TUNING_SHARE * clock.left() + _LEAF_GRACE) / (len(lemmas) - done))
-                )
+                seconds = (_TUNING_SHARE * clock.left() + _LEAF_GRACE) / (len(lemmas) - done)
+                lemma.bound_without_branching(tuning.within(seconds), tuning)
 
 
 def _totals(plan: Plan, lemmas: Sequence[Lemma]) -> list[Fraction]:

@@ -47,6 +47,15 @@ def find_symmetry(gram: Gram) -> Symmetry:
     return Symmetry(twins, _elements(np.array(generators, np.int16).reshape(-1, gram.n)))
 
 
+def generators_keeping(gram: Gram, marks: np.ndarray) -> list[np.ndarray]:
+    """Generators of the automorphisms that keep each worker's mark, a whole number."""
+    colours = _refined_colours(_words(gram.matrix), _words(gram.sums) + _words(_words(marks)))
+    if len(np.unique(colours)) == gram.n:
+        return []
+    proposed = _generators(gram, [[worker] for worker in range(gram.n)], colours.tolist())
+    return [image for image in proposed if is_automorphism(gram, image) and (marks[image] == marks).all()]
+
+
 def _scramble(values: np.ndarray) -> np.ndarray:
     mixed = values * np.uint64(0x9E3779B97F4A7C15)
     return (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -28,6 +28,7 @@ class Expansion:
         # For each size, the most edges that so many vertices span, and that a bipartite graph on them has.
         self.spanned = np.arange(graph.order + 1) * degree // 2
         self._bipartite = self.spanned.copy()
+        self.listed: dict[int, int] = {}  # those entries of `spanned` that rest on an empty list
         self._note(1, 0)
 
     @classmethod
@@ -51,7 +52,8 @@ class Expansion:
         lists = _DenseSets(self._graph)
         for size in range(2, min(LARGEST_LISTED, order // 2) + 1):
             while (yield from lists.spanning(size, int(self.spanned[size]))) == {}:
-                self._note(size, int(self.spanned[size]) - 1)
+                self.listed[size] = int(self.spanned[size]) - 1
+                self._note(size, self.listed[size])
 
     def _note(self, size: int, edges: int) -> None:
         """No set of this size spans more edges. That limits larger sets, and all their complements."""

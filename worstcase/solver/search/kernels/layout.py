@@ -116,6 +116,7 @@ TERMS = np.dtype(
         ("allowance", np.float64),  # what the checker's rounding cost the last concave leaf
         ("replay", np.int64),  # decisions in the path that have yet to be made
         ("written", np.int64),  # bytes of the text
+        ("is_symmetric", np.bool_),  # the node is, and fixing part of an orbit would spoil that
     ],
     align=True,
 )

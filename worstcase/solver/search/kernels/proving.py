@@ -131,7 +131,8 @@ def _score(space: Workspace, ledger: Ledger, level: int, unit: float) -> int:
     fixable = 0
     for slot in range(node["free"]):
         fixable += others + score[slot] <= threshold
-    if not (bound <= threshold or fixable >= FIXED_SHARE * node["free"]):
+    fixes = fixable >= FIXED_SHARE * node["free"] and not ledger.terms[0]["is_symmetric"]
+    if not (bound <= threshold or fixes):
         node["branch"] = best_slot(score, node["free"])
         return BRANCH
     _write_scores(space, ledger, level, 1.0, unit)
