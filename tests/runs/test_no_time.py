@@ -50,6 +50,12 @@ def test_a_glance_gives_true_intervals_without_a_gram_matrix(no_time, rows, is_f
         assert worst_of(rows, result.s, decoding) <= result.upper
 
 
+def test_a_glance_is_printed_though_it_has_no_decoder(no_time, cli):
+    ran = cli("solve", "cyclic(8,3)", "-s", 3, "--time-limit", 0, "--decoder", "--json")
+    (result,) = ran.json["results"]
+    assert (ran.status, result["method"], result["decoder"]) == (0, "glance", None)
+
+
 def test_a_gram_matrix_that_outlasts_its_forecast_is_called_off(monkeypatch):
     code, clock = wc.code(np.random.default_rng(0).random((9, 6))), Clock(60)
     readings = iter([60.0, 60.0, 60.0])

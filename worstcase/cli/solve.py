@@ -108,11 +108,12 @@ def command(
             raise
         results, failure = error.curve, error
     with saved_first((out, results.save), (plot, plotting.drawing(partial(results.plot, scale=scale)))):
-        decoders = {r.s: [fraction_text(weight) for weight in r.decoder] for r in results if decoder}
+        prepared = (r for r in results if decoder and (r.method != "glance" or r.decoding != "optimal"))
+        decoders = {r.s: [fraction_text(weight) for weight in r.decoder] for r in prepared}
         if as_json:
             document = results.to_dict() if decoder else lazy_document(results)
             for entry in document["results"] if decoder else ():
-                entry["decoder"] = decoders[entry["s"]]
+                entry["decoder"] = decoders.get(entry["s"])
             show_parts(json_parts(document))
         else:
             show(results.table().text())

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 TENTHS = tuple(Fraction(tenth, 10) for tenth in range(1, 10))
 MEANS_SHARE = 0.3  # of a time limit, at most
-LISTING_SECONDS = 5e-8  # for each straggler in each result
+LISTING_SECONDS = 8e-8  # for each straggler in each result
 
 
 @dataclass(frozen=True, repr=False)

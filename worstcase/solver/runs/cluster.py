@@ -8,6 +8,7 @@ import logging
 import queue
 import signal
 import uuid
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -82,7 +83,9 @@ class ClusterPool:
         engine, submit = task.job.engine, self._client.submit
         with self._failing_plainly():
             if engine not in self._engines:  # as a task, not scattered, so that Dask can make it again
-                self._engines[engine] = submit(_install, engine, key=f"engine-{uuid.uuid4().hex}")
+                with warnings.catch_warnings():  # its advice on large tasks is nothing that a user can follow
+                    warnings.filterwarnings("ignore", "Sending large graph")
+                    self._engines[engine] = submit(_install, engine, key=f"engine-{uuid.uuid4().hex}")
             arguments = _Opaque(task.job.s, *task[1:])
             future = submit(_run, self._engines[engine], arguments, key=f"slice-{uuid.uuid4().hex}")
             self._running[future] = task
