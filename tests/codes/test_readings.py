@@ -192,7 +192,7 @@ def test_a_true_first_block_is_not_taken_for_a_header(blocks, base):
         "Unnamed: 0,a,b,c\n0,1,0,1\n1,0,1,1\n",
         xlsx([["Made on", datetime.date(2020, 1, 2)], ["", "a", "b", "c"], ["p", *G[0]], ["q", *G[1]]]),
     ],
-    ids=lambda content: ascii(content[:30]),
+    ids=lambda content: ascii(content[:30]) if isinstance(content, str) else "xlsx",  # a zip holds the time
 )
 def test_more_notations(content):
     assert attempt(content) == (G, [])
