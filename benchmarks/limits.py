@@ -21,11 +21,18 @@ solve bernoulli(500,1000,0.03) -s all --proof p
 solve dense.npy -s all
 solve graph_code(lps(5,13)) -s 655
 solve bernoulli(2000,1000000,0.0005) -s 200
+solve cyclic(2000,40) -s all --checkpoint c.json --out o.json
+solve cyclic(2000,40) -s all --decoding one-step
+solve cyclic(10000,40) -s all
+solve cyclic(10000,40) -s all --json
 compare dense.npy cyclic(2000,40)
+compare cyclic(10000,40) cyclic(2000,40) --mean --bounds
+mean dense.npy -s 200
 mean cyclic(2000,40) -s 200
 mean graph_code(lps(5,13)) -s 655
 verify graph_code(lps(5,13)) -s 655
 verify frc(2000,2000,10,10)
+verify frc(2000,1000000,10000,20)
 verify pg(43)
 verify pg(5)*pg(7)
 verify cyclic(2000,40)

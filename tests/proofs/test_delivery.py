@@ -100,7 +100,7 @@ def test_without_a_proof_the_result_is_printed_and_saved(
 
 def test_with_no_time_for_the_gram_matrix_the_interval_survives(tmp_path, monkeypatch):
     monkeypatch.setattr("worstcase.solver.api.has_time_to_prepare", lambda *_: False)
-    with pytest.raises(wc.ProofError, match="Gram matrix") as caught:
+    with pytest.raises(wc.ProofError, match="Gram matrix") as caught, pytest.warns(UserWarning):
         wc.solve(SOFT, 10, proof=tmp_path / "p")
     (result,) = caught.value.curve
     assert result.lower <= TRUTH <= result.upper

@@ -12,7 +12,7 @@ from worstcase.errors import InputError
 
 @with_reading
 def command(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A certificate that --proof wrote.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The certificate.")],
     reading: Reading,
     source: Annotated[
         str | None, typer.Option("--code", metavar="CODE", help="Also require that the proof is about CODE.")
@@ -23,7 +23,7 @@ def command(
     quiet: Quiet = False,
     as_json: Json = False,
 ) -> None:
-    """Verify a certificate in exact arithmetic."""
+    """Verify what --proof wrote, in exact arithmetic."""
     from worstcase.proofs import Refused, check
     from worstcase.proofs.report import progress_lines
 

@@ -106,8 +106,9 @@ def judge_code(
     for done, rule in enumerate(applicable):
         searcher.begin_step(share=1 / (len(applicable) - done))
         checks += _run(rule, subjects[rule], evidence)
-    unexamined = [rule for rule in shown if rule not in applicable and not structure.has_gram]
-    checks += [Check(rule.claim.name, s, "undecided") for rule in unexamined for s in sizes]
+    if not (structure.has_gram or code.is_large):  # there was no time to see whether the others apply
+        others = (rule for rule in shown if rule not in applicable)
+        checks += [Check(rule.claim.name, s, "undecided") for rule in others for s in sizes]
 
     product = structure.product
     report = assemble(
