@@ -151,3 +151,8 @@ def test_a_glance_starves_pieces_too(monkeypatch):
     rows = [[1, 1, 0], [0, 0, 2], [1, 1, 1]]
     with pytest.warns(UserWarning, match="nothing was searched"):
         assert wc.solve(rows, 1, time_limit=0).lower == Fraction(1, 3)
+
+
+def test_what_the_expansion_settles_is_not_searched():
+    curve = wc.curve(INSTANCES / "field" / "graph_300.mtx", [18, 30])
+    assert [(result.error * 100, result.nodes) for result in curve] == [(3, 0), (6, 0)]

@@ -51,7 +51,7 @@ class Engine(Protocol):
         """Whether the worst error never falls as s grows, so that a bound for s holds below s too."""
 
     def largest_error(self, s: int) -> Fraction:
-        """An upper bound on the error that takes no work: 1 if the decoder may choose its weights."""
+        """An upper bound on the error that takes next to no work, such as 1 for the optimal decoder."""
 
     def warm_up(self) -> None:
         """Call the kernels on a tiny case: that loads them, or lets them be compiled side by side."""
