@@ -46,8 +46,14 @@ def test_a_glance_gives_true_intervals_without_a_gram_matrix(no_time, rows, is_f
     assert "gram" not in vars(code)
     for result in curve:
         assert len(result.stragglers) == result.s
-        assert result.lower <= error_of(rows, result.stragglers, decoding)
-        assert worst_of(rows, result.s, decoding) <= result.upper
+        attained = error_of(rows, result.stragglers, decoding)
+        assert result.lower <= attained <= worst_of(rows, result.s, decoding) <= result.upper
+
+
+def test_a_glance_at_a_matrix_of_zeros_finds_every_piece_starved(no_time, monkeypatch):
+    monkeypatch.setattr(Clock, "affords", lambda *_: False)
+    with pytest.warns(UserWarning, match="Allow more time"):
+        assert wc.solve([[0, 0], [0, 0]], 1, time_limit=0).lower == 1
 
 
 def test_a_glance_is_printed_though_it_has_no_decoder(no_time, cli):

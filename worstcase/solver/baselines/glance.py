@@ -79,7 +79,8 @@ def _starved(code: Code, clock: Clock) -> Callable[[int], Incumbent]:
     if clock.affords(starving_seconds(code.nonzeros)):
         return Starving(code.columns).curve().at
     starts = code.entries.row_starts
-    ends = np.where(starts[1:] > starts[:-1], code.entries.columns[starts[1:] - 1] + 1, 0)
+    ends, is_held = np.zeros(code.k, np.int64), starts[1:] > starts[:-1]
+    ends[is_held] = code.entries.columns[starts[1:][is_held] - 1] + 1
     counts = np.cumsum(np.bincount(ends, minlength=code.n + 1))
     return lambda s: Incumbent(Fraction(int(counts[s]), code.k), first_workers(s))
 
