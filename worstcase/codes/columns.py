@@ -25,10 +25,9 @@ class Columns:
 
     @classmethod
     def of(cls, entries: Entries) -> "Columns":
-        k, n = entries.shape
         order = np.argsort(entries.columns.astype(np.int16), kind="stable")  # a radix sort
-        starts = _starts(np.bincount(entries.columns, minlength=n))
-        return cls(k, starts, entries.rows[order], entries.values[order], entries.scale)
+        starts = _starts(entries.loads)
+        return cls(entries.shape[0], starts, entries.rows[order], entries.values[order], entries.scale)
 
     @property
     def n(self) -> int:

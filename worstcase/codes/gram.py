@@ -80,9 +80,8 @@ def gram_cost(entries: Entries) -> tuple[int, float]:
     weights = np.diff(entries.row_starts).astype(np.float64)
     pairs = float(weights @ weights)
     products = count * (count + 1) / 2 * min(k * n * n, _SPARSE_STEP_COST * pairs)
-    return count, 3e-11 * products + 3e-8 * len(entries) + 2e-7 * (count - 1) * (
-        min(n * n, pairs) + len(entries)
-    )
+    long_steps = (count - 1) * (min(n * n, pairs) + len(entries))
+    return count, 3e-11 * products + 3e-8 * len(entries) + 2e-7 * long_steps
 
 
 def _limb_sizes(entries: Entries) -> tuple[int, int]:

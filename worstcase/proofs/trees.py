@@ -79,9 +79,7 @@ class Sets(NamedTuple):
         return self.keeping(column), self.losing(column)
 
     def leaf(self, keyword: str, words: list[str]) -> Ratio | None:
-        if (
-            keyword == "orbit"
-        ):  # it bounds nothing itself: the sets that it leaves out have images in the rest
+        if keyword == "orbit":  # it bounds nothing: the sets that it leaves out have images in the rest
             for image in read_orbit(words, self.block.size)[1]:
                 require_symmetry(self.block, self.safe, self.free, image)
             return None

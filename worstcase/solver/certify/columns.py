@@ -14,6 +14,7 @@ from worstcase.proofs.document import spelled
 from worstcase.proofs.residuals import Residuals, exponent
 from worstcase.solver.exact.values import complement, decoder
 from worstcase.solver.search.scaled import Scaled, scale
+from worstcase.solver.search.symmetry import generators_keeping
 
 _LARGEST_WEIGHTS = (1e4, 1e13)
 
@@ -56,6 +57,10 @@ class Columns:
         """Of the columns and the target, as `Residuals.form` scales them."""
         squares = [*(row[i] for i, row in enumerate(self.block.gram)), self.k]
         return np.sqrt([float(square * Fraction(4) ** (exponent(square) - 16)) for square in squares])
+
+    def symmetries(self, marks: np.ndarray) -> list[list[int]]:
+        """Generators of the automorphisms that keep the marks, as a proof lists them."""
+        return [image.tolist() for image in generators_keeping(self.gram, marks)]
 
     def estimate(self, survivors: list[int]) -> tuple[float, np.ndarray]:
         """The gain of some columns and their decoder, in floats. A ridge makes the gain a little low."""

@@ -28,11 +28,8 @@ class RegularGraph:
         self._checked: tuple[bytes, checker.Graph] | None = None
 
     @classmethod
-    def of(cls, block: Block, edges: list[list[int]]) -> "RegularGraph | None":
-        """``edges`` has the pieces of each column."""
-        vertices = {piece: at for at, piece in enumerate(sorted({end for edge in edges for end in edge}))}
-        graph = Graph(len(vertices), len(vertices), [[vertices[end] for end in edge] for edge in edges])
-        return cls(block, graph, degree) if (degree := graph.degree) else None
+    def of(cls, block: Block, graph: Graph | None) -> "RegularGraph | None":
+        return cls(block, graph, degree) if graph is not None and (degree := graph.degree) else None
 
     def lemma(self, m: int, clock: Clock) -> tuple[bytes, Fraction] | None:
         """The lines and the gain for m surviving edges. The checker's own code works that out."""

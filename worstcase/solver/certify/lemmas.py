@@ -113,13 +113,14 @@ class Lemma:
         return draft
 
     def _write_tree(self, draft: Draft) -> None:
-        self._out.require_version(draft.tree.version)
-        self._write(draft.tree.rule, chain([draft.tree.preamble], draft.texts()), draft.tree.target)
+        tree = draft.tree
+        self._write(tree.rule, chain([tree.preamble], draft.texts()), tree.target, tree.version)
 
-    def _write(self, rule: str, body: Iterable[bytes], gain: Fraction) -> None:
+    def _write(self, rule: str, body: Iterable[bytes], gain: Fraction, version: int = 1) -> None:
+        """``version`` is that of the format which the lines of ``body`` need."""
         if gain > self.gain:
             opening = line("lemma", [self.subject.index, self.budget, rule])
-            self._out.require_version(RULES[rule].since)
+            self._out.require_version(max(version, RULES[rule].since))
             with self._out.all_or_nothing():
                 for text in chain([opening], body, [line("proves", [spelled(gain)])]):
                     self._out.write(text)

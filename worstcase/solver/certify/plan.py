@@ -28,7 +28,6 @@ from worstcase.solver.exact.values import complement
 from worstcase.solver.search import local
 from worstcase.solver.search.ceiling import Ceiling
 from worstcase.solver.search.scaled import Inverse, scale
-from worstcase.solver.search.symmetry import generators_keeping
 from worstcase.solver.sparse.graphs import Graph
 from worstcase.support.clock import Clock, OutOfTime
 
@@ -43,15 +42,11 @@ _FORECAST_SECONDS = 5.0  # for one tree, before the search
 
 
 class Subject(Columns):
-    """A block that has no closed form, with what its lemmas share.
+    """A block that has no closed form, with what its lemmas share. ``index`` is its number in the proof."""
 
-    ``index`` is its number in the proof, and ``edges`` has the pieces of each column of a graph code.
-    """
-
-    def __init__(self, block: Block, k: int, index: int, edges: list[list[int]]) -> None:
+    def __init__(self, block: Block, k: int, index: int, graph: Graph | None) -> None:
         super().__init__(block, k)
-        self.index = index
-        self._graph = RegularGraph.of(block, edges) if edges and self.size > _PLAIN_COLUMNS else None
+        self.index, self._graph = index, RegularGraph.of(block, graph)
 
     @cached_property
     def _product(self) -> Product | None:
@@ -62,8 +57,8 @@ class Subject(Columns):
         return invert(self)
 
     @cached_property
-    def _symmetries(self) -> list[np.ndarray]:
-        return generators_keeping(self.gram, self.costs)
+    def _symmetries(self) -> list[list[int]]:
+        return self.symmetries(self.costs)
 
     @cached_property
     def _ceiling(self) -> Ceiling:
@@ -135,13 +130,15 @@ class Plan:
         self.parts = split(code.gram.matrix.tolist(), code.gram.sums.tolist(), code.k)
         self.equal: dict[Block, int] = {}
         self.subjects: dict[Block, Subject] = {}
-        graph = Graph.of(code.columns) if code.nonzeros <= 2 * code.n else None
+        is_graph = code.nonzeros <= 2 * code.n and Graph.of(code.columns) is not None
         for index, (block, groups) in enumerate(self.parts):
             if block.is_equal:
                 self.equal.setdefault(block, index)
             elif block not in self.subjects:
-                edges = [graph.edges[workers[0]] for workers in groups] if graph else []
-                self.subjects[block] = Subject(block, code.k, index, edges)
+                graph = None
+                if is_graph and block.size > _PLAIN_COLUMNS:
+                    graph = Graph.of(code.columns.take([workers[0] for workers in groups]))
+                self.subjects[block] = Subject(block, code.k, index, graph)
         self._copies = Counter(block for block, _ in self.parts)
         self._workers = sum(sum(block.costs) for block, _ in self.parts)
 

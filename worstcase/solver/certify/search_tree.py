@@ -21,7 +21,7 @@ from worstcase.solver.search.kernels import layout, text, tree
 from worstcase.solver.search.kernels.proving import prove
 from worstcase.solver.search.kernels.survivor import FIRST_SHRINKAGE
 from worstcase.solver.search.scaled import Inverse
-from worstcase.solver.search.symmetry import Symmetry, generators_keeping
+from worstcase.solver.search.symmetry import Symmetry
 from worstcase.support.numbers import float_below
 
 _TIE = 1e-9  # a gain this close to the target, relatively, goes to exact arithmetic
@@ -37,7 +37,7 @@ class _Node(NamedTuple):
     prices: np.ndarray
     shrinkage: float = FIRST_SHRINKAGE
     pace: float = 0.0
-    symmetries: Sequence[np.ndarray] = ()  # generators of permutations that keep the decisions
+    symmetries: Sequence[list[int]] = ()  # generators of permutations that keep the decisions
 
 
 class _Preorder:
@@ -67,7 +67,7 @@ class _Preorder:
 
 class SearchTree(Tree):
     def __init__(
-        self, columns: Columns, budget: int, inverse: Inverse | None, symmetries: Sequence[np.ndarray] = ()
+        self, columns: Columns, budget: int, inverse: Inverse | None, symmetries: Sequence[list[int]] = ()
     ) -> None:
         super().__init__(columns, budget)
         self._inverse, self._symmetries = inverse, symmetries
@@ -94,17 +94,16 @@ class SearchTree(Tree):
         return self._branch_on_orbit(node.symmetries, *parts) if isinstance(parts[-1], _Node) else parts
 
     def _branch_on_orbit(
-        self, symmetries: Sequence[np.ndarray], branch: bytes, safe: _Node, lost: _Node
+        self, symmetries: Sequence[list[int]], branch: bytes, safe: _Node, lost: _Node
     ) -> list[bytes | _Node]:
         """Widen the kernel's branch: where its column is safe, so is that column's whole orbit."""
         columns, column = self.columns, ~int(safe.path[-1])
-        images = [image.tolist() for image in symmetries]
-        members = orbit(column, images)
+        members = orbit(column, symmetries)
         if len(members) == 1:
             return [branch, safe._replace(symmetries=symmetries), lost._replace(symmetries=symmetries)]
-        images = [image for image in images if any(image[j] != j for j in members)]
+        images = [image for image in symmetries if any(image[j] != j for j in members)]
         if len(images) > (most := (MAX_WORDS - 1) // columns.size):  # too long a line, so a smaller group
-            return self._branch_on_orbit(list(map(np.array, images[:most])), branch, safe, lost)
+            return self._branch_on_orbit(images[:most], branch, safe, lost)
         self.version = RULES["orbit"].since
         path = np.append(safe.path[:-1], ~np.array(members))
         marks = 3 * columns.costs
@@ -113,7 +112,7 @@ class SearchTree(Tree):
         return [
             line("orbit", chain([column], *images)),
             safe._replace(path=path, symmetries=symmetries),
-            lost._replace(symmetries=generators_keeping(columns.gram, marks)),
+            lost._replace(symmetries=columns.symmetries(marks)),
         ]
 
     def _search(self, node: _Node, seconds: float) -> list[Any]:

@@ -170,13 +170,16 @@ class Fixed:
         return 1e-9 * self._matrix.nnz + 5e-9 * sum(self._matrix.shape)
 
     @cached_property
-    def _terms(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For the positive terms and for the negative ones: each piece's sum, and its largest."""
+    def _terms(self) -> list[tuple[np.ndarray, np.ndarray | float]]:
+        """For the positive terms and for the negative ones: each piece's sum, and what caps its share."""
         sides = (self._matrix.maximum(0), (-self._matrix).maximum(0))
-        return [(terms.sum(axis=1), terms.max(axis=1).toarray().ravel()) for terms in sides]
+        return [
+            (terms.sum(axis=1), terms.max(axis=1).toarray().ravel() if self._decoder.shared else np.inf)
+            for terms in sides
+        ]
 
     def top(self, survivors: int) -> float:
         """Each piece is taken at its own worst: with all its positive terms, or all its negative ones."""
-        is_shared, m = self._decoder.shared, max(survivors, 1)
-        above, below = (np.minimum(sums / m, most) if is_shared else sums for sums, most in self._terms)
+        m = max(survivors, 1) if self._decoder.shared else 1
+        above, below = (np.minimum(sums / m, most) for sums, most in self._terms)
         return float((np.maximum(above - 1, below + 1) ** 2).mean()) * (1 + 1e-12)

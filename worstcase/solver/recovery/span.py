@@ -24,7 +24,7 @@ class Inverse(NamedTuple):
 
 def reduction_seconds(gram: Gram, workers: int) -> float:
     """A rough forecast of what FLINT takes to reduce or invert a block of this size."""
-    return 4e-10 * workers**3 * max(4, int(gram.matrix.diagonal().max()).bit_length())
+    return 4e-10 * workers**3 * max(4, gram.bits)
 
 
 def _invert(block: np.ndarray, sums: np.ndarray) -> Inverse:

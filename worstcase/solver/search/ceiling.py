@@ -38,12 +38,11 @@ class Ceiling:
         """Weights for every s, the row sums of their quadratic form, and its top centred eigenvalue."""
         problem = self._problem
         if self._clock.affords(SECONDS_PER_CUBE * problem.n**3):
-            weights, top = (
-                np.linalg.solve(problem.block(list(range(problem.n)), 0.5), problem.sums),
-                top_eigenvalue,
-            )
+            weights = np.linalg.solve(problem.block(list(range(problem.n)), 0.5), problem.sums)
+            top = top_eigenvalue
         else:  # too late to factorise
-            weights, top = problem.sums / (np.abs(problem.matrix).sum(axis=1) + 0.5), row_sum_bound
+            weights = problem.sums / (np.abs(problem.matrix).sum(axis=1) + 0.5)
+            top = row_sum_bound
         form = problem.matrix * weights
         form *= weights[:, None]
         return weights, form.sum(axis=1), max(0.0, top(_centred(form)))
